@@ -1,0 +1,40 @@
+"""Pre-ordering for machine translation: put a source sentence into the target's word order."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
+from preorder_nn.core.registry import load
+from preorder_nn.core.reorderer import BaseReorderer, Reorderer
+from preorder_nn.core.reordering import Proposal, Reordering
+from preorder_nn.core.version import __version__
+
+if TYPE_CHECKING:
+    from preorder_nn.hf.collator import DataCollatorForPreordering
+    from preorder_nn.hf.mapping import Preorder
+
+# Imported on first use, so that `import preorder_nn` stays free of torch and transformers.
+_LAZY = {
+    "DataCollatorForPreordering": "preorder_nn.hf.collator",
+    "Preorder": "preorder_nn.hf.mapping",
+}
+
+__all__ = [
+    "BaseReorderer",
+    "DataCollatorForPreordering",
+    "InputError",
+    "Preorder",
+    "PreorderError",
+    "PreorderWarning",
+    "Proposal",
+    "Reorderer",
+    "Reordering",
+    "__version__",
+    "load",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

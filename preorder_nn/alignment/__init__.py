@@ -1,0 +1,1 @@
+"""Word alignments, and the metrics that score an order against them."""

@@ -1,0 +1,69 @@
+"""`preorder-nn reorder`"""
+
+import json
+from collections.abc import Callable
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from preorder_nn.cli import options
+from preorder_nn.core.files import read_lines
+from preorder_nn.core.output import write_lines
+from preorder_nn.core.progress import progress
+from preorder_nn.core.registry import DEFAULT_REORDERER, load, read_trees
+from preorder_nn.core.reordering import Reordering
+from preorder_nn.core.streaming import reorder_stream
+
+
+class OutputFormat(str, Enum):
+    text = "text"
+    order = "order"
+    jsonl = "jsonl"
+
+
+def _as_text(result: Reordering) -> str:
+    return result.text
+
+
+def _as_order(result: Reordering) -> str:
+    return " ".join(map(str, result.order))
+
+
+def _as_json(result: Reordering) -> str:
+    return json.dumps(result.to_dict(), ensure_ascii=False)
+
+
+_RENDERERS: dict[OutputFormat, Callable[[Reordering], str]] = {
+    OutputFormat.text: _as_text,
+    OutputFormat.order: _as_order,
+    OutputFormat.jsonl: _as_json,
+}
+
+
+def reorder(
+    file: Annotated[Path, typer.Argument(help="Default: standard input.", show_default=False)] = Path("-"),
+    model: options.Model = DEFAULT_REORDERER,
+    output: options.Output = None,
+    pretokenized: options.Pretokenized = False,
+    markers: Annotated[bool, typer.Option("--markers", help="Insert the teacher's markers.")] = False,
+    input_format: Annotated[str, typer.Option(help="text, conllu, ptb or enju.")] = "text",
+    output_format: Annotated[OutputFormat, typer.Option("--format")] = OutputFormat.text,
+    protect: Annotated[
+        list[str] | None, typer.Option(metavar="REGEX", help="Matches move as one. Repeatable.")
+    ] = None,
+    option: options.ReordererOptions = None,
+    encoding: options.Encoding = None,
+    workers: options.Workers = None,
+) -> None:
+    """Reorder text or trees: one line out for each line, or tree, in."""
+    if markers and output_format is OutputFormat.order:
+        raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
+    reorderer = load(
+        model, **options.parse_options(option, pretokenized=pretokenized, markers=markers, protect=protect)
+    )
+    trees = input_format != "text"
+    items = read_trees(file, input_format, encoding) if trees else read_lines(file, encoding)
+    lines = reorder_stream(reorderer, items, _RENDERERS[output_format], trees=trees, workers=workers)
+    write_lines(output, progress(lines, "reordering"), inputs=[file, model])

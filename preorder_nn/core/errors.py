@@ -1,0 +1,40 @@
+"""The errors and warnings that users are meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from os import PathLike
+
+
+class PreorderError(Exception):
+    """A fault that the user can mend. The command line prints it as one line, without a traceback."""
+
+
+class InputError(PreorderError):
+    """Bad content in a file.
+
+    >>> str(InputError("train.align", 3, "link 9-0 is out of range"))
+    'train.align, line 3: link 9-0 is out of range'
+    """
+
+    def __init__(self, path: str | PathLike[str], line: int | None, cause: str) -> None:
+        super().__init__(path, line, cause)  # keeps the error picklable, for worker processes
+        self.path, self.line, self.cause = str(path), line, cause
+
+    def __str__(self) -> str:
+        name = "standard input" if self.path == "-" else self.path
+        return f"{name}: {self.cause}" if self.line is None else f"{name}, line {self.line}: {self.cause}"
+
+
+class PreorderWarning(UserWarning):
+    """The work went on, but the user should know."""
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """End an "unknown name" message with the nearest valid name, or with all of them.
+
+    >>> suggest("en-jp", ["en-ja", "identity"])
+    "did you mean 'en-ja'?"
+    """
+    known = sorted(choices)
+    nearest = get_close_matches(name, known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from: {', '.join(known)}"

@@ -1,0 +1,95 @@
+"""Ordered, streaming work on all cores."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from preorder_nn.core.errors import PreorderError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_worker_function: Callable[[Any], Any]
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def chunked(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    iterator = iter(items)
+    while chunk := list(islice(iterator, size)):
+        yield chunk
+
+
+def map_in_order(function: Callable[[T], R], tasks: Iterable[T], workers: int | None = None) -> Iterator[R]:
+    """Like `map`, in `workers` single-threaded processes (by default one a core), with flat memory.
+
+    `function` is pickled once per worker. A single task runs in this process. Workers are spawned,
+    because a fork after torch has run can deadlock; a calling script needs its `__main__` guard.
+    """
+    workers = available_cores() if workers is None else workers
+    if workers < 1:
+        raise PreorderError(f"workers must be 1 or more, not {workers}")
+    tasks = iter(tasks)
+    first = list(islice(tasks, 2 if workers > 1 else 0))
+    if len(first) < 2:
+        yield from map(function, chain(first, tasks))
+        return
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (_Deferred(function),))
+    pending: deque[Future[Any]] = deque()
+    try:
+        for task in chain(first, tasks):
+            pending.append(pool.submit(_run, task))
+            if len(pending) > 2 * workers:
+                yield _collect(pending.popleft())
+        while pending:
+            yield _collect(pending.popleft())
+    except BrokenProcessPool as error:
+        raise PreorderError("a worker process died, perhaps for lack of memory; try fewer workers") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class _Deferred:
+    """Unpickles in the worker only after the thread limits are set, which libraries read on import."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self.pickled = bytes(multiprocessing.reduction.ForkingPickler.dumps(function))
+
+
+def _start_worker(function: _Deferred) -> None:
+    global _worker_function
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    _worker_function = multiprocessing.reduction.ForkingPickler.loads(function.pickled)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _run(task: Any) -> tuple[Any, list[Any]]:
+    with warnings.catch_warnings(record=True) as caught:
+        return _worker_function(task), [warning.message for warning in caught]
+
+
+def _collect(future: Future[Any]) -> Any:
+    result, messages = future.result()
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
+    return result

@@ -1,0 +1,133 @@
+"""Find a reorderer by name, path or Hub id."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterator
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from preorder_nn.core.errors import InputError, PreorderError, suggest
+from preorder_nn.core.files import StrPath
+from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
+
+DEFAULT_REORDERER = "en-ja"
+REORDERER_GROUP = "preorder_nn.reorderers"
+TREE_READER_GROUP = "preorder_nn.tree_readers"
+
+# A folder of learned rules names its teacher in this file; a student's folder has a config.json.
+RULES_MANIFEST = "reorderer.json"
+STUDENT_CONFIG = "config.json"
+STUDENT = "student"
+
+_HUB_ID = re.compile(r"\w[\w.-]*/\w[\w.-]*")
+
+
+def load(name: StrPath = DEFAULT_REORDERER, **options: Any) -> Reorderer:
+    """Load a bundled model, a registered teacher, a rule file, a folder or a Hub id, tried in this order.
+
+    Every reorderer takes the options of `BaseReorderer`, and may have its own. An unknown one is an error.
+
+    >>> load("identity", pretokenized=True)("a b.").words
+    ['a', 'b.']
+    """
+    kind, path = _resolve(name)
+    factory = reorderer_factory(kind)
+    _check_options(factory, options, str(name))
+    reorderer = factory(**options) if path is None else factory(path=path, **options)
+    if isinstance(reorderer, BaseReorderer):
+        is_bundled = isinstance(name, str) and name in bundled_models()
+        if is_bundled:
+            reorderer.name = str(name)
+        is_local = path is not None and not is_bundled and Path(name).exists()
+        reorderer.loaded_as = (str(Path(name).resolve() if is_local else name), options)
+    return reorderer
+
+
+def registered_names() -> list[str]:
+    return sorted(entry_points(group=REORDERER_GROUP).names - {STUDENT})
+
+
+def bundled_models() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # The wheel holds them inside the package; a checkout holds them beside it.
+    folder = package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
+    return {path.name: path for path in sorted(folder.glob("*")) if path.is_dir()}
+
+
+def reorderer_factory(name: str) -> Any:
+    """The class, or other callable, that is registered under `name`."""
+    return _entry_point(REORDERER_GROUP, name, "teacher")
+
+
+def read_trees(path: StrPath, tree_format: str, encoding: str | None = None) -> Iterator[Tree]:
+    return _entry_point(TREE_READER_GROUP, tree_format, "tree format")(path, encoding)
+
+
+def _entry_point(group: str, name: str, noun: str) -> Any:
+    points = entry_points(group=group)
+    if name not in points.names:
+        raise PreorderError(f"unknown {noun} {name!r}; {suggest(name, points.names)}")
+    return points[name].load()
+
+
+def _resolve(name: StrPath) -> tuple[str, Path | None]:
+    """The registered name that can load `name`, and the file or folder to give it."""
+    bundled, registered = bundled_models(), registered_names()
+    if isinstance(name, str) and name in registered:
+        return name, None
+    path = bundled[name] if isinstance(name, str) and name in bundled else Path(name).expanduser()
+    if not str(name) or not path.exists():
+        looks_local = not isinstance(name, str) or path.suffix in (".yaml", ".yml", ".json")
+        if not looks_local and _HUB_ID.fullmatch(str(name)) and not path.parent.exists():
+            path = _download(str(name))
+        elif looks_local or len(path.parts) > 1:
+            raise InputError(name, None, "no such rule file or model folder")
+        else:
+            raise PreorderError(f"unknown reorderer {name!r}; {suggest(str(name), [*bundled, *registered])}")
+    return _kind_of(path), path
+
+
+def _kind_of(path: Path) -> str:
+    if (path / STUDENT_CONFIG).is_file():
+        return STUDENT
+    document = path / RULES_MANIFEST if path.is_dir() else path
+    if not document.exists():
+        raise InputError(path, None, f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}")
+    from preorder_nn.core.documents import read_mapping  # pydantic is slow to import
+
+    teacher = read_mapping(document).get("teacher")
+    if teacher not in registered_names():
+        hint = suggest(str(teacher), registered_names())
+        raise InputError(document, None, f"the key 'teacher' must name who reads these rules; {hint}")
+    return str(teacher)
+
+
+def _download(repository: str) -> Path:
+    from huggingface_hub import snapshot_download
+
+    try:
+        return Path(snapshot_download(repository))
+    except Exception as error:  # the Hub client raises its own errors, its HTTP library's and OSError
+        reason = str(error).strip().partition("\n")[0]
+        raise PreorderError(
+            f"{repository!r} is no folder here, and the Hub did not give it: {reason}"
+        ) from error
+
+
+def _check_options(factory: Callable[..., Any], options: dict[str, Any], name: str) -> None:
+    """Follow `**options` up the class hierarchy to find every keyword that the factory takes."""
+    layers = (
+        [vars(cls).get("__init__") for cls in factory.__mro__[:-1]]
+        if isinstance(factory, type)
+        else [factory]
+    )
+    known: set[str] = set()
+    for layer in filter(None, layers):
+        parameters = inspect.signature(layer).parameters.values()
+        known |= {one.name for one in parameters if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)}
+        if not any(one.kind is one.VAR_KEYWORD for one in parameters):
+            known -= {"self", "path"}
+            for option in sorted(options.keys() - known):
+                raise PreorderError(f"{name} has no option {option!r}; {suggest(option, known)}")
+            return

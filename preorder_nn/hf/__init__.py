@@ -1,0 +1,1 @@
+"""Glue for `datasets`, data collators, `Trainer` and `generate`."""

@@ -1,0 +1,1 @@
+"""The student: a pointer network that reorders from surface text alone."""

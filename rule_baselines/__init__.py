@@ -1,0 +1,1 @@
+"""The teachers: reorderers that turn parse trees into permutations."""

@@ -1,0 +1,1 @@
+"""Teachers whose rules are written down, one module each."""

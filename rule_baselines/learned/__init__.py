@@ -1,0 +1,1 @@
+"""Teachers whose rules are learned from word alignments."""

@@ -1,0 +1,1 @@
+"""Trees, their readers, the parser adapter and conversions between kinds of tree."""

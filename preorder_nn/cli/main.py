@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from preorder_nn.cli.learn import learn, rules
 from preorder_nn.cli.reorder import reorder
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.version import __version__
@@ -16,6 +17,8 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(reorder)
+app.command()(learn)
+app.command()(rules)
 
 
 def _print_version(wanted: bool) -> None:

@@ -24,6 +24,16 @@ ReordererOptions = Annotated[
     list[str] | None,
     typer.Option("--option", metavar="KEY=VALUE", help="An option of the reorderer's own. Repeatable."),
 ]
+InputFormat = Annotated[str, typer.Option(help="text, conllu, ptb or enju.")]
+CacheDir = Annotated[
+    Path | None, typer.Option(help="Keep parses here, so that a corpus is parsed once for all teachers.")
+]
+Align = Annotated[Path, typer.Option(help="Word alignments: Pharaoh's `i-j`, or Lader's `m-n ||| i-j`.")]
+OneBased = Annotated[bool, typer.Option("--one-based", help="Links count from 1.")]
+Swapped = Annotated[bool, typer.Option("--swapped", help="Links are target-source.")]
+Possible = Annotated[
+    bool, typer.Option("--possible", help="Use possible links (`ipj`) as well as sure ones.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a recipe setting, by dotted key. Repeatable."),

@@ -48,12 +48,13 @@ def reorder(
     output: options.Output = None,
     pretokenized: options.Pretokenized = False,
     markers: Annotated[bool, typer.Option("--markers", help="Insert the teacher's markers.")] = False,
-    input_format: Annotated[str, typer.Option(help="text, conllu, ptb or enju.")] = "text",
+    input_format: options.InputFormat = "text",
     output_format: Annotated[OutputFormat, typer.Option("--format")] = OutputFormat.text,
     protect: Annotated[
         list[str] | None, typer.Option(metavar="REGEX", help="Matches move as one. Repeatable.")
     ] = None,
     option: options.ReordererOptions = None,
+    cache_dir: options.CacheDir = None,
     encoding: options.Encoding = None,
     workers: options.Workers = None,
 ) -> None:
@@ -61,7 +62,10 @@ def reorder(
     if markers and output_format is OutputFormat.order:
         raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
     reorderer = load(
-        model, **options.parse_options(option, pretokenized=pretokenized, markers=markers, protect=protect)
+        model,
+        **options.parse_options(
+            option, pretokenized=pretokenized, markers=markers, protect=protect, cache_dir=cache_dir
+        ),
     )
     trees = input_format != "text"
     items = read_trees(file, input_format, encoding) if trees else read_lines(file, encoding)

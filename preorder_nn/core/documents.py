@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -59,17 +59,27 @@ def load_document(
     try:
         return schema.model_validate(content)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and the misspelling is the better clue.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        location = fault["loc"]
-        if fault["type"] == "extra_forbidden":
-            cause = f"unknown key; {suggest(str(location[-1]), _keys_at(schema, location[:-1]))}"
-        else:
-            cause = fault["msg"].removeprefix("Value error, ")
-        where = ".".join(map(str, location))
-        raise InputError(
-            path, _line_of(path, encoding, location), f"{where}: {cause}" if where else cause
-        ) from None
+        location, cause = _first_fault(error, schema)
+        raise InputError(path, _line_of(path, encoding, location), cause) from None
+
+
+def check_options(schema: type[S], options: Mapping[str, Any], owner: str) -> S:
+    """Check settings that come from no file of their own."""
+    try:
+        return schema.model_validate(options)
+    except ValidationError as error:
+        raise PreorderError(f"{owner}: {_first_fault(error, schema)[1]}") from None
+
+
+def _first_fault(error: ValidationError, schema: type[Schema]) -> tuple[Location, str]:
+    # A misspelt key also shows as a missing one, and the misspelling is the better clue.
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    location = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        cause = f"unknown key; {suggest(str(location[-1]), _keys_at(schema, location[:-1]))}"
+    else:
+        cause = fault["msg"].removeprefix("Value error, ")
+    return location, f"{'.'.join(map(str, location))}: {cause}" if location else cause
 
 
 def read_mapping(path: StrPath, encoding: str | None = None) -> dict[str, Any]:

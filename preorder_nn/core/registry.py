@@ -60,6 +60,14 @@ def reorderer_factory(name: str) -> Any:
     return _entry_point(REORDERER_GROUP, name, "teacher")
 
 
+def learning_teacher(name: str) -> Any:
+    """The class registered under `name`, which must have a `learn` method."""
+    teacher = reorderer_factory(name)
+    if not hasattr(teacher, "learn"):
+        raise PreorderError(f"{name} does not learn rules; `preorder-nn list` shows the teachers that do")
+    return teacher
+
+
 def read_trees(path: StrPath, tree_format: str, encoding: str | None = None) -> Iterator[Tree]:
     return _entry_point(TREE_READER_GROUP, tree_format, "tree format")(path, encoding)
 

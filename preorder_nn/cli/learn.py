@@ -50,5 +50,5 @@ def rules(
     """List a learned teacher's most used rules, with their counts in its training data."""
     teacher = load(model)
     if not hasattr(teacher, "most_used_rules"):
-        raise PreorderError(f"{model} has no learned rules; `preorder-nn list` shows where rule files are")
+        raise PreorderError(f"{model} has no learned rules to list")
     write_lines(None, (f"{count}\t{text}" for count, text in teacher.most_used_rules(top)))

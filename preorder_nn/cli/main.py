@@ -8,8 +8,12 @@ from typing import Any
 
 import typer
 
+from preorder_nn.cli.align import align
+from preorder_nn.cli.catalog import explain, list_reorderers
+from preorder_nn.cli.evaluate import evaluate, oracle
 from preorder_nn.cli.learn import learn, rules
 from preorder_nn.cli.reorder import reorder
+from preorder_nn.cli.train import train
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.version import __version__
 
@@ -19,6 +23,12 @@ app = typer.Typer(
 app.command()(reorder)
 app.command()(learn)
 app.command()(rules)
+app.command()(align)
+app.command()(train)
+app.command()(evaluate)
+app.command()(oracle)
+app.command()(explain)
+app.command("list")(list_reorderers)
 
 
 def _print_version(wanted: bool) -> None:

@@ -44,6 +44,18 @@ def load(name: StrPath = DEFAULT_REORDERER, **options: Any) -> Reorderer:
     return reorderer
 
 
+def load_with_cache(
+    name: StrPath, cache_dir: Path | None, *, pretokenized: bool = False, **options: Any
+) -> Reorderer:
+    """`load` for our own pipelines. The cache is only an offer: a third party's reorderer may not take one."""
+    if pretokenized:
+        options["pretokenized"] = True
+    factory = reorderer_factory(_resolve(name)[0])
+    if cache_dir and isinstance(factory, type) and issubclass(factory, BaseReorderer):
+        options["cache_dir"] = cache_dir
+    return load(name, **options)
+
+
 def registered_names() -> list[str]:
     return sorted(entry_points(group=REORDERER_GROUP).names - {STUDENT})
 

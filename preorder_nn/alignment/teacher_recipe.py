@@ -1,0 +1,35 @@
+"""A recipe that learns a teacher's rules."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from preorder_nn.alignment.corpus import Corpus
+from preorder_nn.core.documents import AnyPath, Schema
+from preorder_nn.core.registry import learning_teacher
+
+FORMAT_VERSION = 1
+
+
+class TeacherRecipe(Schema):
+    format_version: int = FORMAT_VERSION
+    teacher: str
+    corpus: Corpus
+    options: dict[str, Any] = Field(default_factory=dict)
+    output: AnyPath
+    cache_dir: AnyPath = Path("runs/cache")
+
+    @field_validator("corpus")
+    @classmethod
+    def _has_links(cls, corpus: Corpus) -> Corpus:
+        if not corpus.has_links("train"):
+            raise ValueError("learning needs a target, or links in align")
+        if corpus.dev:
+            raise ValueError("a teacher is not validated, so dev has no effect")
+        return corpus
+
+    def run(self, workers: int | None = None) -> None:
+        teacher = learning_teacher(self.teacher)
+        examples = self.corpus.aligned_lines(self.cache_dir, workers=workers)
+        teacher.learn(examples, self.output, self.options, cache_dir=self.cache_dir, workers=workers)

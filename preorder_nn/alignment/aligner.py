@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
 from typing import Literal
@@ -38,7 +38,7 @@ class Aligner:
 
     target_language: str
     pretokenized: bool = False
-    settings: AlignerSettings = AlignerSettings()  # noqa: RUF009 (never changed)
+    settings: AlignerSettings = field(default_factory=AlignerSettings)
     cache_dir: Path | None = None
     workers: int | None = None
 

@@ -47,7 +47,7 @@ def load(name: StrPath = DEFAULT_REORDERER, **options: Any) -> Reorderer:
 def load_with_cache(
     name: StrPath, cache_dir: Path | None, *, pretokenized: bool = False, **options: Any
 ) -> Reorderer:
-    """`load` for our own pipelines. The cache is only an offer: a third party's reorderer may not take one."""
+    """`load` for our own pipelines. The cache is an offer, which a third party's reorderer may not take."""
     if pretokenized:
         options["pretokenized"] = True
     factory = reorderer_factory(_resolve(name)[0])

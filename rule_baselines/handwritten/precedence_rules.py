@@ -1,5 +1,6 @@
 """The format of a precedence rule file."""
 
+import re
 from fnmatch import fnmatchcase
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -29,6 +30,7 @@ class Selector(Schema):
     label: str | None = None
     tags: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
+    pattern: re.Pattern[str] | None = None  # for the whole word, with its letter case
     side: Literal["left", "right"] | None = None
     has_word: tuple[str, ...] = ()  # among the member's own dependents
 
@@ -54,6 +56,7 @@ class Selector(Schema):
             self.label in (None, label)
             and (self.side is None or (self.side == "left") == (word < tree.heads[word]))
             and (not self.tags or _tag_matches(tree.tags[word], self.tags))
+            and (self.pattern is None or self.pattern.fullmatch(tree.words[word]) is not None)
             and (not self.words or tree.words[word].lower() in self.words)
             and (
                 not self.has_word

@@ -1,0 +1,98 @@
+"""The format of a constituent rule file."""
+
+from collections import Counter
+from functools import cached_property
+
+from pydantic import Field, model_validator
+
+from preorder_nn.core.documents import Schema
+from preorder_nn.core.errors import suggest
+from rule_baselines.handwritten.tree_patterns import ANY, Pattern, parse_pattern, parse_symbol
+from rule_baselines.syntax.penn_labels import FUNCTION_TAGS
+
+FORMAT_VERSION = 1
+
+_KNOWN_LABELS = frozenset([
+    "ADJP", "ADVP", "CONJP", "EDITED", "FRAG", "INTJ", "LST", "NAC", "NML", "NP", "NX", "PP", "PRN", "PRT",
+    "QP", "RRC", "S", "SBAR", "SBARQ", "SINV", "SQ", "UCP", "VP", "WHADJP", "WHADVP", "WHNP", "WHPP", "X",
+    "ADD", "AFX", "AUX", "AUXG", "CC", "CD", "DT", "EX", "FW", "IN", "JJ", "JJR", "JJS", "LS", "MD", "NN",
+    "NNP", "NNPS", "NNS", "PDT", "POS", "PRP", "PRP$", "RB", "RBR", "RBS", "RP", "SYM", "TO", "UH", "VB",
+    "VBD", "VBG", "VBN", "VBP", "VBZ", "WDT", "WP", "WP$", "WRB", "XX",
+])  # fmt: skip
+
+
+class Rule(Schema):
+    name: str
+    before: str
+    after: str
+    under_auxiliaries: bool = False
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        return parse_pattern(self.before)
+
+    @cached_property
+    def result(self) -> Pattern:
+        return parse_pattern(self.after)
+
+    @model_validator(mode="after")
+    def _check_that_nothing_is_lost(self) -> "Rule":
+        before, after = _symbols(self.pattern), _symbols(self.result)
+        for symbol, count in Counter(part.symbol for part in self.pattern.descendants()).items():
+            if count > 1:
+                raise ValueError(f"{symbol} stands twice in `before`; number them, as in PP1 PP2")
+        if before != after or self.pattern.symbol != self.result.symbol:
+            different = ", ".join((before - after) + (after - before)) or "the outer label"
+            raise ValueError(f"`before` and `after` must hold the same symbols, but differ in {different}")
+        if self.under_auxiliaries and not any(symbol.startswith("(VP") for symbol in before):
+            raise ValueError("under_auxiliaries needs an inner (VP ...) bracket")
+        return self
+
+
+def _symbols(pattern: Pattern) -> Counter[str]:
+    return Counter(f"({part.symbol} ...)" if part.children else part.symbol for part in pattern.descendants())
+
+
+class Stage(Schema):
+    """One pass over the tree. At each phrase, the first rule that matches applies."""
+
+    name: str
+    rules: list[Rule] = Field(min_length=1)
+
+
+class RuleFile(Schema):
+    format_version: int = FORMAT_VERSION
+    teacher: str
+    extra_labels: tuple[str, ...] = ()
+    classes: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    stages: list[Stage]
+    markers: dict[str, str] = Field(default_factory=dict)
+
+    @cached_property
+    def marked(self) -> list[tuple[Pattern, str]]:
+        return [(parse_symbol(label), marker) for label, marker in self.markers.items()]
+
+    @model_validator(mode="after")
+    def _check_labels(self) -> "RuleFile":
+        """A misspelt label would match nothing, silently."""
+        labels, functions = {*_KNOWN_LABELS, *self.extra_labels}, {*FUNCTION_TAGS, *self.extra_labels}
+        for members in self.classes.values():
+            for member in members:
+                _check_known(member, labels, "classes")
+        labels |= {ANY, *self.classes}
+        used = [("markers", pattern) for pattern, _ in self.marked]
+        for rule in (rule for stage in self.stages for rule in stage.rules):
+            used += [(f"rule {rule.name!r}", part) for part in (rule.pattern, *rule.pattern.descendants())]
+        for place, part in used:
+            _check_known(part.category, labels, place)
+            for function in sorted(part.functions):
+                _check_known(function, functions, place)
+        if any(marker.split() != [marker] for marker in self.markers.values()):
+            raise ValueError("markers: a marker is one word")
+        return self
+
+
+def _check_known(label: str, known: set[str], place: str) -> None:
+    if label not in known:
+        hint = suggest(label, known)
+        raise ValueError(f"{place}: unknown label {label!r} (extra_labels declares your own); {hint}")

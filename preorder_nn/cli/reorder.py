@@ -1,14 +1,16 @@
 """`preorder-nn reorder`"""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from preorder_nn.cli import options
+from preorder_nn.cli.sharding import cores_of_rank, rank_count, run_sharded
 from preorder_nn.core.files import read_lines
 from preorder_nn.core.output import write_lines
 from preorder_nn.core.progress import progress
@@ -69,5 +71,16 @@ def reorder(
     )
     trees = input_format != "text"
     items = read_trees(file, input_format, encoding) if trees else read_lines(file, encoding)
-    lines = reorder_stream(reorderer, items, _RENDERERS[output_format], trees=trees, workers=workers)
-    write_lines(output, progress(lines, "reordering"), inputs=[file, model])
+    if rank_count() > 1:
+        workers = workers or cores_of_rank()
+    process = partial(
+        reorder_stream, reorderer, render=_RENDERERS[output_format], trees=trees, workers=workers
+    )
+
+    def write(lines: Iterable[str]) -> None:
+        write_lines(output, progress(lines, "reordering"), inputs=[file, model])
+
+    if rank_count() > 1:
+        run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")
+    else:
+        write(process(items))

@@ -34,7 +34,7 @@ def reorder_stream(
     failures = total = 0
     # Trees stay in this process: deep ones cannot be pickled, and reading them is most of the work.
     work = partial(_reorder_chunk, reorderer, render, trees)
-    for rendered, failed in map_in_order(work, _chunks(items), 1 if trees else workers):
+    for rendered, failed in map_in_order(work, corpus_chunks(items), 1 if trees else workers):
         failures += failed
         total += len(rendered)
         yield from rendered
@@ -42,7 +42,7 @@ def reorder_stream(
         warn_of_failures(failures, total)
 
 
-def _chunks(items: Iterable[Any]) -> Iterator[list[Any]]:
+def corpus_chunks(items: Iterable[Any]) -> Iterator[list[Any]]:
     chunk, characters = [], 0
     for item in items:
         chunk.append(item)

@@ -11,12 +11,19 @@ from preorder_nn.core.version import __version__
 
 if TYPE_CHECKING:
     from preorder_nn.hf.collator import DataCollatorForPreordering
+    from preorder_nn.hf.loading import load_translation_model
     from preorder_nn.hf.mapping import Preorder
+    from preorder_nn.hf.models import equip
+    from preorder_nn.hf.translation import Translator, translate
 
 # Imported on first use, so that `import preorder_nn` stays free of torch and transformers.
 _LAZY = {
     "DataCollatorForPreordering": "preorder_nn.hf.collator",
     "Preorder": "preorder_nn.hf.mapping",
+    "Translator": "preorder_nn.hf.translation",
+    "equip": "preorder_nn.hf.models",
+    "load_translation_model": "preorder_nn.hf.loading",
+    "translate": "preorder_nn.hf.translation",
 }
 
 __all__ = [
@@ -29,8 +36,12 @@ __all__ = [
     "Proposal",
     "Reorderer",
     "Reordering",
+    "Translator",
     "__version__",
+    "equip",
     "load",
+    "load_translation_model",
+    "translate",
 ]
 
 

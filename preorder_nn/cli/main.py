@@ -14,6 +14,7 @@ from preorder_nn.cli.evaluate import evaluate, oracle
 from preorder_nn.cli.learn import learn, rules
 from preorder_nn.cli.reorder import reorder
 from preorder_nn.cli.train import train
+from preorder_nn.cli.translate import translate
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.version import __version__
 
@@ -25,6 +26,7 @@ app.command()(learn)
 app.command()(rules)
 app.command()(align)
 app.command()(train)
+app.command()(translate)
 app.command()(evaluate)
 app.command()(oracle)
 app.command()(explain)

@@ -17,7 +17,7 @@ from preorder_nn.core.errors import PreorderError
 T = TypeVar("T")
 R = TypeVar("R")
 
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 _worker_function: Callable[[Any], Any]
 
@@ -73,7 +73,7 @@ def _start_worker(function: _Deferred) -> None:
     global _worker_function
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     _worker_function = multiprocessing.reduction.ForkingPickler.loads(function.pickled)
 
 

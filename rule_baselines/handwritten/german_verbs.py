@@ -67,13 +67,13 @@ class _Mover:
         tree = self.tree
         embedded: set[int] = set()
         for clause in reversed(tree.phrases):
-            if tree.categories[clause] == "VP":
+            if self._is_verb_phrase(clause):
                 continue
             if self._is_embedded(clause, embedded):
                 embedded.add(clause)
             siblings = tree.children[clause]
             for place, phrase in enumerate(siblings):
-                if tree.categories[phrase] == "VP":
+                if self._is_verb_phrase(phrase):
                     self._apply_to(phrase, siblings[:place], clause in embedded)
 
     def _is_embedded(self, clause: int, embedded: set[int]) -> bool:
@@ -125,11 +125,14 @@ class _Mover:
     def _is_negation(self, node: int) -> bool:
         return self.tree.is_word(node) and self.tree.lowered[node] in _NEGATIONS
 
+    def _is_verb_phrase(self, node: int) -> bool:
+        return self.tree.categories[node] == "VP" and not self.tree.is_word(node)
+
     def _inner_phrases(self, phrase: int) -> list[int]:
-        return [child for child in self.tree.children[phrase] if self.tree.categories[child] == "VP"]
+        return [child for child in self.tree.children[phrase] if self._is_verb_phrase(child)]
 
     def _is_coordination(self, phrase: int) -> bool:
-        return self.tree.categories[self.tree.head_children[phrase]] == "VP"
+        return self._is_verb_phrase(self.tree.head_children[phrase])
 
     def _conjuncts(self, phrase: int) -> Iterator[int]:
         pending = [phrase]
@@ -217,7 +220,7 @@ class _Mover:
                 return False
             else:
                 pending += self.children[node]
-        return True
+        return not wanted
 
     def _detach(self, node: int, new_parent: int) -> None:
         self.children[self._parents[node]].remove(node)

@@ -1,7 +1,7 @@
 """Read trees in the Penn Treebank's brackets."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, islice, pairwise
@@ -14,6 +14,8 @@ from rule_baselines.syntax.dependency import MAX_TREE_DEPTH, FailedParse
 # Only ASCII spaces separate: Stanford's tokeniser keeps "2 1/2" whole with a no-break space.
 _TOKEN = re.compile(r"[()]|[^() \t\r\f\v]+")
 _ROOTS = frozenset(["", "ROOT", "TOP", "S1"])
+# Only at the margin: MASC has a bracket without a label inside a tree.
+_NEW_TREE = re.compile(r"\(\s*(\(|(ROOT|TOP|S1)\b)")
 _TRACE = "-NONE-"
 _UNPARSED = frozenset(["X", "XX"])
 _LINES_TO_TELL_LAYOUT = 1000
@@ -26,7 +28,16 @@ def read_penn(path: StrPath, encoding: str | None = None) -> Iterator[Constituen
     parse, and so is one with nothing but `X` labels. In a file of one tree a line, a blank line is an empty
     sentence; in any other it means nothing.
     """
-    lines = read_lines(path, encoding)
+    return parse_penn(read_lines(path, encoding), path)
+
+
+def parse_penn(lines: Iterable[str], path: StrPath = "brackets") -> Iterator[ConstituencyTree | FailedParse]:
+    """As `read_penn`, for lines in memory. `path` names them in errors.
+
+    >>> print(*parse_penn(["( (S (NP-SBJ-1 (-NONE- *))", "(VP (VB Go))) )"]))
+    (S (VP (VB Go)))
+    """
+    lines = iter(lines)
     opening = list(islice(lines, _LINES_TO_TELL_LAYOUT))
     keeps_blank_lines = _has_one_tree_a_line(opening)
     reader = None
@@ -35,6 +46,9 @@ def read_penn(path: StrPath, encoding: str | None = None) -> Iterator[Constituen
             if keeps_blank_lines:
                 yield ConstituencyTree.of_words([], [])
             continue
+        if reader is not None and reader.has_content and _NEW_TREE.match(line):
+            cause = f"unbalanced brackets: a new tree starts on line {number}, before this one has ended"
+            raise InputError(path, reader.first_line, cause)
         for token in _TOKEN.findall(line):
             reader = reader or _TreeReader(path, number)
             reader.take(token, number)
@@ -84,7 +98,7 @@ class _TreeReader:
         self._words: list[str] = []
         self._tags: list[str] = []
         self._phrases: list[_Bracket] = []
-        self._has_content = False
+        self.has_content = False
         self._empty_bracket: InputError | None = None
 
     def take(self, token: str, line: int) -> None:
@@ -109,9 +123,6 @@ class _TreeReader:
             if outer.word is not None:
                 cause = f"unbalanced brackets: expected ')' after the word {outer.word!r:.40}"
                 raise InputError(self.path, line, cause)
-            if outer.label in _ROOTS and self._has_content and not outer.has_brackets:
-                cause = f"unbalanced brackets: a new tree starts on line {line}, before this one has ended"
-                raise InputError(self.path, self.first_line, cause)
             outer.has_brackets = True
         self.open_brackets.append(_Bracket())
 
@@ -121,7 +132,7 @@ class _TreeReader:
             raise InputError(self.path, line, f"{text!r:.40} has no tag; a word is written as (TAG word)")
         if bracket.label:
             bracket.word = text
-            self._has_content = True
+            self.has_content = True
         else:
             bracket.label = text
 

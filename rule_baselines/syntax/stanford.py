@@ -6,7 +6,7 @@ That is Stanford's basic dependencies (de Marneffe et al. 2006):
 - The main verb heads `aux`, `auxpass`, `neg` and `prt`. Infinitival "to" is an `aux`.
 - An adjective heads its copula clause, and the copula is its `cop`. Before a noun (`attr`), a preposition
   or anything else, "be" is the head.
-- The first conjunct heads every `cc` and `conj`.
+- The first conjunct heads every `cc` and `conj`, and the last word of a name heads the others.
 - A noun's clauses are `rcmod` (finite), `infmod` and `partmod`. Also `nn`, `num`, `poss`, `possessive`, `iobj`.
 
 spaCy's `oprd` (object predicate) stays, and so does any label that is unknown here.
@@ -57,6 +57,7 @@ _NEGATIONS = frozenset(["not", "n't", "never"])
 def to_stanford(tree: DependencyTree) -> DependencyTree:
     """Convert a tree of any of the three schemes. Each step goes by what it finds, so none needs naming."""
     editor = _Editor(tree)
+    editor.raise_last_names()
     editor.lower_non_adjective_predicates()
     editor.raise_prepositions()
     editor.flatten_coordination()
@@ -93,7 +94,19 @@ class _Editor:
         self.attach(head, dependent, old_head_label)
 
     def is_preposition(self, word: int) -> bool:
-        return self.base(word) == "case" and self.tags[word] != "POS" and word < self.heads[word]
+        """A `case` after its noun is a possessive, unless it is stranded: "who did you talk to"."""
+        if self.base(word) != "case" or self.tags[word] == "POS":
+            return False
+        return word < self.heads[word] or self.tags[word] in ("IN", "TO")
+
+    def raise_last_names(self) -> None:
+        """Universal Dependencies heads "Jane Austen" by its first word, Stanford by its last."""
+        for first in range(len(self.heads)):
+            parts = self.dependents(first, "flat")
+            if parts and parts[-1] > first and self.base(first) != "flat":
+                self.swap(first, parts[-1], "nn")
+                for word in self.dependents(first):
+                    self.attach(word, parts[-1])
 
     def lower_non_adjective_predicates(self) -> None:
         for copula, predicate in enumerate(list(self.heads)):
@@ -120,6 +133,7 @@ class _Editor:
         return (
             self.base(word) in _CLAUSAL
             or self.lowered[word] in _NEGATIONS
+            or (self.base(word) == "obl" and self.tags[predicate].startswith("NN"))  # a noun's own is `nmod`
             or (self.base(word) == "conj" and is_clause)
             or (self.base(word) == "punct" and self.tags[word] == ".")
         )
@@ -129,11 +143,11 @@ class _Editor:
             for preposition in filter(self.is_preposition, self.dependents(noun, "case")):
                 is_conjunct = self.base(noun) in ("conj", "root")
                 self.swap(noun, preposition, "pobj")
-                if not is_conjunct and self.labels[preposition] != "pobj":
-                    self.labels[preposition] = "prep"
+                if not is_conjunct:  # the second of "out of" completes the first
+                    self.labels[preposition] = "pcomp" if self.labels[preposition] == "pobj" else "prep"
                 for word in self.dependents(noun):
                     repeats = self.base(word) == "conj" and self._has_preposition(word)
-                    if word < preposition or repeats:
+                    if word < preposition < noun or repeats:
                         self.attach(word, preposition)
             # "by working": Universal Dependencies calls this preposition a `mark`.
             if (

@@ -15,6 +15,7 @@ from preorder_nn.core.files import StrPath
 from preorder_nn.core.reorderer import Tree, digest
 from preorder_nn.core.reordering import Proposal
 from rule_baselines.handwritten.precedence_rules import FORMAT_VERSION, Entry, Rule, RuleFile
+from rule_baselines.syntax.convert import DEPENDENCY_FORMATS, as_dependency
 from rule_baselines.syntax.dependency import DependencyTree
 from rule_baselines.teacher import Teacher
 
@@ -27,6 +28,7 @@ class Precedence(Teacher[DependencyTree]):
     """Table 1 as printed, or the rule file at `path`."""
 
     name = "precedence"
+    input_formats = DEPENDENCY_FORMATS
 
     def __init__(self, *, path: StrPath | None = None, **options: Any) -> None:
         super().__init__(**options)
@@ -38,7 +40,7 @@ class Precedence(Teacher[DependencyTree]):
 
     @staticmethod
     def adapt(tree: Tree) -> DependencyTree | None:
-        return tree if isinstance(tree, DependencyTree) else None
+        return as_dependency(tree)
 
     def propose_tree(self, tree: DependencyTree) -> Proposal:
         fired = []

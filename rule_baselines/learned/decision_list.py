@@ -37,7 +37,8 @@ def grow_leaves(
         merged[tuple(column_of[pair] for pair in enumerate(row) if pair in column_of), outcome] += count
     outcomes, weights = [outcome for _, outcome in merged], list(merged.values())
 
-    columns, ends = [], [0]
+    columns: list[int] = []
+    ends = [0]
     for answered_yes, _ in merged:
         columns += answered_yes
         ends.append(len(columns))

@@ -142,13 +142,17 @@ class TreeletOrder(LearnedTeacher[DependencyTree]):
                 raise ValueError(f"unknown feature {feature!r}; {suggest(feature, features)}")
             if isinstance(value, int) != (feature == "position"):
                 raise ValueError("position takes a whole number, and the other features a string")
+            if feature in ("modifier", "head") and value != str(value).lower():
+                raise ValueError("words are matched in lower case")
+            if feature == "side" and value not in ("left", "right"):
+                raise ValueError("side is left or right")
         self._scores.append(_log_probabilities(leaf.positions, self.learned_with.reach))
         self._leaves.append({FEATURES.index(feature): value for feature, value in leaf.when.items()})
         self._names.append(_name(leaf.when))
 
     def describe(self, rule: Rule) -> str:
         total = sum(rule["positions"].values()) or 1
-        likeliest = Counter(rule["positions"]).most_common(3)
+        likeliest = Counter[str](rule["positions"]).most_common(3)
         shares = ", ".join(f"{position} ({count / total:.0%})" for position, count in likeliest)
         return f"{_name(rule['when'])} -> {shares}"
 

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.files import StrPath, read_text
+from preorder_nn.core.formats import check_format_version
 
 Location = Sequence[str | int]
 
@@ -97,14 +98,6 @@ def read_mapping(path: StrPath, encoding: str | None = None) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(path, 1, "expected keys with values, such as 'format_version: 1'")
     return content
-
-
-def check_format_version(version: object, newest: int, path: StrPath) -> None:
-    if type(version) is not int or version < 1:
-        raise InputError(path, None, f"format_version must be a whole number from 1, not {version!r}")
-    if version > newest:
-        cause = f"format version {version} is newer than this release reads ({newest}); upgrade preorder-nn"
-        raise InputError(path, None, cause)
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -1,0 +1,105 @@
+"""Make the network that a recipe starts from, and save the one that it ends with."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import torch
+from transformers import AutoConfig, AutoTokenizer
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.output import output_folder
+from preorder_nn.core.registry import load
+from preorder_nn.student.batches import TrainingData
+from preorder_nn.student.encoders import RangedLinear, encoder_class
+from preorder_nn.student.model import PointerConfig, PointerNetwork
+from preorder_nn.student.quiet import quiet_transformers
+from preorder_nn.student.recipe import Network, StudentRecipe
+from preorder_nn.student.reorderer import Student
+from preorder_nn.student.torch_scorer import TorchScorer, load_network
+from preorder_nn.student.vocabulary import PieceVocabulary, TokenizerVocabulary
+
+# Clipping the rarest values leaves finer steps for all the others.
+_RANGE_QUANTILE = 0.99995
+
+
+def initial_network(recipe: StudentRecipe, data: TrainingData) -> PointerNetwork:
+    sizes, decoding = recipe.network.model_dump(), recipe.decoding.model_dump()
+    if recipe.init:
+        return _continued(recipe.init, decoding)
+    if recipe.network.encoder:
+        return _on_pretrained_encoder(recipe.network.encoder, sizes | decoding)
+    try:
+        vocabulary = PieceVocabulary.learn(data.word_counts(), recipe.network.pieces)
+    except RuntimeError as error:
+        raise PreorderError(f"network.pieces: cannot learn such a vocabulary: {error}") from error
+    network = PointerNetwork(PointerConfig(**sizes | decoding | {"pieces": vocabulary.size}))
+    network.vocabulary = vocabulary
+    return network
+
+
+def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
+    """A precedence head starts as the old head of its name, or else as the first old one."""
+    student = load(name)
+    if not isinstance(student, Student):
+        raise PreorderError(f"init: {name} is not a student")
+    old = load_network(student.folder)
+    network = PointerNetwork(
+        PointerConfig(**{key: getattr(old.config, key) for key in Network.model_fields}, **decoding)
+    )
+    heads = [
+        0,
+        *(1 + (old.head_names.index(head) if head in old.head_names else 0) for head in network.head_names),
+    ]
+    weights = old.state_dict()
+    for key in ("queries.weight", "queries.bias", "keys.weight", "keys.bias"):
+        weights[key] = weights[key].unflatten(0, (-1, old.config.head_width))[heads].flatten(0, 1)
+    weights["distance.table"] = weights["distance.table"][heads]
+    network.load_state_dict(weights)
+    network.vocabulary = old.vocabulary
+    return network
+
+
+def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwork:
+    try:
+        with quiet_transformers():
+            config = AutoConfig.from_pretrained(name, trust_remote_code=False)
+            encoder = encoder_class(config).from_pretrained(
+                name, trust_remote_code=False, use_safetensors=True, dtype=torch.float32
+            )
+            tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+    except (OSError, ValueError) as error:
+        raise PreorderError(f"network.encoder: cannot load {name!r}: {str(error).splitlines()[0]}") from error
+    described = {key: value for key, value in encoder.config.to_dict().items() if not key.startswith("_")}
+    network = PointerNetwork(PointerConfig(**settings | {"encoder": described}))
+    network.encoder.model.load_state_dict(encoder.state_dict())
+    network.vocabulary = TokenizerVocabulary(tokenizer)
+    return network
+
+
+def calibrate(network: PointerNetwork, batches: Iterable[Sequence[Sequence[str]]]) -> None:
+    """Measure the input ranges that int8 inference needs."""
+    seen: dict[RangedLinear, list[torch.Tensor]] = {
+        m: [] for m in network.modules() if isinstance(m, RangedLinear)
+    }
+
+    def measure(module: Any, inputs: Any) -> None:
+        sizes = inputs[0].abs().flatten().float()
+        seen[module].append(sizes.topk(int((1 - _RANGE_QUANTILE) * len(sizes)) + 1).values[-1])
+
+    hooks = [module.register_forward_pre_hook(measure) for module in seen]
+    scorer = TorchScorer(network)
+    for sentences in batches:
+        scorer.score(sentences)
+    for hook, (module, sizes) in zip(hooks, seen.items(), strict=True):
+        hook.remove()
+        module.input_range.copy_(torch.stack(sizes).quantile(0.9))
+
+
+def save_student(network: PointerNetwork, folder: Path) -> None:
+    weights = {
+        name: value.half() if value.is_floating_point() else value
+        for name, value in network.state_dict().items()
+    }
+    with output_folder(folder) as draft, quiet_transformers():
+        network.save_pretrained(draft, state_dict=weights)

@@ -1,0 +1,65 @@
+"""A student's folder, as far as it can be read without torch."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from preorder_nn.core.errors import InputError
+from preorder_nn.core.files import read_text
+from preorder_nn.core.formats import check_format_version
+from preorder_nn.core.registry import STUDENT_CONFIG
+from preorder_nn.core.reorderer import digest
+
+FORMAT_VERSION = 1
+MODEL_TYPE = "preorder-pointer"
+WEIGHTS_FILE = "model.safetensors"
+VOCABULARY_FILE = "pieces.model"
+DECODERS = ("greedy", "beam", "bracket")
+
+_REQUIRED = {
+    "decoder": str,
+    "beam_size": int,
+    "cohesion": (int, float),
+    "precedence_heads": dict,
+    "reach": int,
+}
+
+
+@dataclass
+class StudentFolder:
+    path: Path
+    config: dict[str, Any]
+
+    @classmethod
+    def open(cls, path: Path) -> "StudentFolder":
+        config_path = path / STUDENT_CONFIG
+        try:
+            config = json.loads(read_text(config_path))
+        except ValueError as error:
+            raise InputError(
+                config_path, getattr(error, "lineno", None), "damaged: not valid JSON"
+            ) from error
+        if not isinstance(config, dict) or config.get("model_type") != MODEL_TYPE:
+            raise InputError(config_path, None, f"not a student: its model_type is not {MODEL_TYPE!r}")
+        check_format_version(config.get("format_version"), FORMAT_VERSION, config_path)
+        for key, kind in _REQUIRED.items():
+            if not isinstance(config.get(key), kind):  # type: ignore[arg-type]
+                raise InputError(config_path, None, f"damaged: {key!r} is missing or of the wrong type")
+        if not (path / WEIGHTS_FILE).is_file():
+            raise InputError(path, None, f"damaged: {WEIGHTS_FILE} is missing")
+        return cls(path, config)
+
+    @property
+    def has_pretrained_encoder(self) -> bool:
+        return self.config.get("encoder") is not None
+
+    def digest(self) -> str:
+        files = sorted(file for file in self.path.iterdir() if file.is_file() and file.suffix != ".md")
+        return digest("".join(digest(file.read_bytes()) for file in files))
+
+    def damaged(self, error: Exception) -> InputError:
+        reason = str(error).strip().partition("\n")[0]
+        return InputError(
+            self.path, None, f"the student is damaged, or its files do not match: {reason:.200}"
+        )

@@ -1,0 +1,135 @@
+"""The pointer network, as a Hugging Face model."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+from transformers import AutoConfig, AutoModel, AutoTokenizer, PretrainedConfig, PreTrainedModel
+from transformers import initialization as init
+from transformers.utils import ModelOutput, cached_file
+
+from preorder_nn.core.formats import check_format_version
+from preorder_nn.student.encoders import DistanceBias, Layer, PretrainedEncoder, RangedLinear, WordEncoder
+from preorder_nn.student.folder import FORMAT_VERSION, MODEL_TYPE, VOCABULARY_FILE
+from preorder_nn.student.recipe import Decoding, Network
+from preorder_nn.student.vocabulary import NO_PIECE, PieceVocabulary, TokenizerVocabulary
+
+_HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token")
+
+
+class PointerConfig(PretrainedConfig):
+    """The fields of a recipe's `network` and `decoding`. `encoder` is a pretrained encoder's configuration."""
+
+    model_type = MODEL_TYPE
+
+    def __init__(self, format_version: int = FORMAT_VERSION, **settings: Any) -> None:
+        check_format_version(format_version, FORMAT_VERSION, "config.json")
+        self.format_version = format_version
+        for name, default in (Network().model_dump() | Decoding().model_dump()).items():
+            setattr(self, name, settings.pop(name, default))
+        super().__init__(**settings)
+
+
+@dataclass
+class PointerOutput(ModelOutput):
+    """Node 0 is the start; word i is node i + 1.
+
+    Attributes:
+        successor: [sentences, nodes, nodes]: the logit that j comes next after i.
+        keep: [sentences, nodes, nodes]: for i < j, the logit that i stays anywhere before j.
+        keep_by_head: [sentences, precedence heads, nodes, nodes]: what `keep` is the weighted sum of.
+    """
+
+    successor: Tensor | None = None
+    keep: Tensor | None = None
+    keep_by_head: Tensor | None = None
+
+
+class PointerNetwork(PreTrainedModel):
+    """One pass scores every pair of words; `decoders.py` finds the order with no further call.
+
+    A batch holds sentences of one length, so there is no padding. `vocabulary.encode` makes the inputs,
+    and the vocabulary is saved and loaded with the weights.
+    """
+
+    config_class = PointerConfig
+    vocabulary: PieceVocabulary | TokenizerVocabulary | None = None
+
+    def __init__(self, config: PointerConfig) -> None:
+        super().__init__(config)
+        self.encoder = WordEncoder(config) if config.encoder is None else PretrainedEncoder(config)
+        # The successor head comes first, then the precedence heads by name.
+        self.head_names = sorted(config.precedence_heads)
+        heads = 1 + len(self.head_names)
+        self.queries = RangedLinear(self.encoder.width, heads * config.head_width)
+        self.keys = RangedLinear(self.encoder.width, heads * config.head_width)
+        self.distance = DistanceBias(heads, config.reach)
+        self.lookahead = nn.Parameter(torch.ones(()))  # how far the pointer trusts the precedence heads
+        self.post_init()
+
+    def forward(self, input_ids: Tensor, **encoder_inputs: Tensor) -> PointerOutput:
+        states = self.encoder(input_ids, **encoder_inputs)
+        size, nodes, _ = states.shape
+        queries, keys = (
+            layer(states).view(size, nodes, -1, self.config.head_width).transpose(1, 2)
+            for layer in (self.queries, self.keys)
+        )
+        scores = (queries @ keys.transpose(-1, -2)).float() * self.config.head_width**-0.5 + self.distance(
+            nodes
+        )
+        weights = [self.config.precedence_heads[name] for name in self.head_names]
+        keep = sum(weight * scores[:, head] for head, weight in enumerate(weights, start=1))
+        return PointerOutput(successor=scores[:, 0], keep=keep, keep_by_head=scores[:, 1:])
+
+    @torch.no_grad()
+    def _init_weights(self, module: nn.Module) -> None:
+        if isinstance(module, RangedLinear):
+            init.normal_(module.weight, std=0.5 * module.in_features**-0.5)
+            init.zeros_(module.bias)
+            init.zeros_(module.input_range)
+        elif isinstance(module, WordEncoder):
+            start = 0.3 * torch.randn_like(module.embedding.weight)
+            start[NO_PIECE] = 0
+            init.copy_(module.embedding.weight, start)
+        elif isinstance(module, Layer):
+            init.copy_(module.taps, 0.4 * torch.randn_like(module.taps) + torch.tensor([[0.0], [1.0], [0.0]]))
+            init.copy_(module.distance.table, _looking_both_ways(*module.distance.table.shape))
+        elif module is self:
+            init.zeros_(self.distance.table)
+            init.ones_(self.lookahead)
+
+    def save_pretrained(self, save_directory: str | Path, **options: Any) -> None:
+        super().save_pretrained(save_directory, **options)
+        if self.vocabulary is not None:
+            self.vocabulary.save(Path(save_directory))
+
+    @classmethod
+    def from_pretrained(cls, name: str | Path, *arguments: Any, **options: Any) -> Any:
+        # Weights are stored in half precision, for size alone.
+        options = {"dtype": torch.float32, **options, "use_safetensors": True}
+        loaded = super().from_pretrained(name, *arguments, **options)
+        model = loaded[0] if isinstance(loaded, tuple) else loaded
+        where = {key: options[key] for key in _HUB_OPTIONS if key in options}
+        if model.config.encoder is None:
+            model.vocabulary = PieceVocabulary(Path(cached_file(name, VOCABULARY_FILE, **where)).read_bytes())
+        else:
+            model.vocabulary = TokenizerVocabulary(
+                AutoTokenizer.from_pretrained(name, trust_remote_code=False, **where)
+            )
+        return loaded
+
+
+def _looking_both_ways(heads: int, distances: int) -> Tensor:
+    """Start with heads that look left and right, near and far: short training would not find that out."""
+    offsets = torch.arange(distances) - distances // 2
+    rows = [
+        -0.5 * 0.2 ** (head // 2) * offsets.abs() - 3.0 * (offsets * (-1) ** head <= 0)
+        for head in range(heads)
+    ]
+    return torch.stack(rows)
+
+
+AutoConfig.register(MODEL_TYPE, PointerConfig)
+AutoModel.register(PointerConfig, PointerNetwork)

@@ -1,0 +1,117 @@
+"""A trained student as a `Reorderer`."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from preorder_nn.core.errors import PreorderError, suggest
+from preorder_nn.core.files import StrPath
+from preorder_nn.core.reorderer import BaseReorderer
+from preorder_nn.core.reordering import Proposal
+from preorder_nn.student.folder import DECODERS, StudentFolder
+
+if TYPE_CHECKING:
+    from preorder_nn.student.inference import Scorer
+
+_BACKENDS = ("onnx-int8", "onnx", "torch")
+
+
+class Student(BaseReorderer):
+    """A pointer network that needs no parser.
+
+    Args:
+        decoder: "greedy", "beam" or "bracket". By default the student's own.
+        beam_size: For "beam", which it implies.
+        cohesion: For "bracket": how much keeping likely neighbours together counts against tau.
+        device: "cpu", "cuda", "cuda:1", "mps", or "auto" for the best at hand.
+        backend: "onnx-int8", the default on a CPU; "onnx", in float32; or "torch".
+        batch_words: Words per batch.
+    """
+
+    name = "student"
+
+    def __init__(
+        self,
+        *,
+        path: StrPath,
+        decoder: str | None = None,
+        beam_size: int | None = None,
+        cohesion: float | None = None,
+        device: str = "cpu",
+        backend: str | None = None,
+        batch_words: int | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(**options)
+        self.folder = StudentFolder.open(Path(path).resolve())
+        config = self.folder.config
+        implied = (
+            "beam" if beam_size is not None else "bracket" if cohesion is not None else config["decoder"]
+        )
+        self.decoder = _choice("decoder", decoder or implied, DECODERS)
+        for option, value, owner in (("beam_size", beam_size, "beam"), ("cohesion", cohesion, "bracket")):
+            if value is not None and self.decoder != owner:
+                raise PreorderError(f"{option} is for the decoder {owner!r}, not {self.decoder!r}")
+        self.beam_size = _count("beam_size", config["beam_size"] if beam_size is None else beam_size)
+        self.cohesion = config["cohesion"] if cohesion is None else cohesion
+        if not isinstance(self.cohesion, int | float) or not 0 <= self.cohesion < float("inf"):
+            raise PreorderError(f"cohesion must be a number from 0, not {self.cohesion!r}")
+        self.batch_words = None if batch_words is None else _count("batch_words", batch_words)
+        self.device = str(device)
+        needs_torch = self.device != "cpu" or self.folder.has_pretrained_encoder
+        self.backend = _choice("backend", backend or ("torch" if needs_torch else "onnx-int8"), _BACKENDS)
+        if needs_torch and self.backend != "torch":
+            raise PreorderError("only the backend 'torch' runs pretrained encoders, or off the CPU")
+        self._scorers: dict[int, Scorer] = {}  # by process: a runtime's state does not survive a fork
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_scorers": {}}
+
+    @cached_property
+    def _digest(self) -> str:
+        return self.folder.digest()
+
+    def settings(self) -> dict[str, str]:
+        detail = {"greedy": "", "beam": f"-{self.beam_size}", "bracket": f"-{self.cohesion}"}[self.decoder]
+        return {"model": self._digest, "decoder": self.decoder + detail, "backend": self.backend}
+
+    def propose(self, sentences: list[list[str]]) -> list[Proposal]:
+        from preorder_nn.student.inference import find_orders
+
+        scorer = self._scorer()
+        orders = find_orders(scorer, sentences, self.decoder, self.beam_size, self.cohesion, self.batch_words)
+        return [Proposal(order) for order in orders]
+
+    def _scorer(self) -> "Scorer":
+        if os.getpid() not in self._scorers:
+            try:
+                scorer = self._load_scorer()
+                scorer.score([["a", "b"]])  # mismatched shapes show only in a run
+            except (PreorderError, ImportError, MemoryError):
+                raise
+            except Exception as error:  # each of the four libraries that read the folder has its own
+                raise self.folder.damaged(error) from error
+            self._scorers[os.getpid()] = scorer
+        return self._scorers[os.getpid()]
+
+    def _load_scorer(self) -> "Scorer":
+        if self.backend == "torch":
+            from preorder_nn.student.torch_scorer import TorchScorer
+
+            return TorchScorer.load(self.folder, self.device)
+        from preorder_nn.student.onnx_scorer import OnnxScorer
+
+        return OnnxScorer(self.folder, int8=self.backend == "onnx-int8")
+
+
+def _choice(option: str, value: str, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise PreorderError(f"unknown {option} {value!r}; {suggest(str(value), choices)}")
+    return value
+
+
+def _count(option: str, value: object) -> int:
+    if type(value) is not int or value < 1:
+        raise PreorderError(f"{option} must be a whole number from 1, not {value!r}")
+    return value

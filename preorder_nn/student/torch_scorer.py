@@ -1,0 +1,48 @@
+"""Score word pairs with torch: on CUDA and MPS, for pretrained encoders, and during training."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.student.folder import StudentFolder
+from preorder_nn.student.model import PointerNetwork
+from preorder_nn.student.quiet import quiet_transformers
+
+
+class TorchScorer:
+    default_batch_words = 8192
+
+    def __init__(self, network: PointerNetwork) -> None:
+        self.network = network
+        self.lookahead = network.lookahead.item()
+
+    @classmethod
+    def load(cls, folder: StudentFolder, device: str) -> "TorchScorer":
+        network = load_network(folder)
+        if device == "auto":
+            device = str(torch.accelerator.current_accelerator(check_available=True) or "cpu")
+        try:
+            return cls(network.to(device).eval())
+        except (RuntimeError, AssertionError, ImportError) as error:
+            raise PreorderError(f"cannot use the device {device!r}: {str(error).splitlines()[0]}") from error
+
+    @torch.inference_mode()
+    def score(self, sentences: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
+        inputs = self.network.vocabulary.encode(sentences)  # type: ignore[union-attr]
+        output = self.network(
+            **{name: torch.from_numpy(ids).to(self.network.device) for name, ids in inputs.items()}
+        )
+        return output.successor.float().cpu().numpy(), output.keep.float().cpu().numpy()
+
+
+def load_network(folder: StudentFolder) -> PointerNetwork:
+    """`from_pretrained` alone would fill in missing weights at random."""
+    with quiet_transformers():
+        network, report = PointerNetwork.from_pretrained(folder.path, output_loading_info=True)
+    if unmatched := sorted([*report["missing_keys"], *report["unexpected_keys"]]):
+        raise folder.damaged(ValueError(f"the weight {unmatched[0]} is missing or left over"))
+    if not all(parameter.isfinite().all() for parameter in network.parameters()):
+        raise folder.damaged(ValueError("some weights are not numbers"))
+    return network

@@ -1,0 +1,107 @@
+import json
+import pickle
+import shutil
+
+import numpy as np
+import pytest
+from safetensors.numpy import load_file, save_file
+from transformers import AutoModel
+
+from preorder_nn import PreorderError, load
+from preorder_nn.student.model import PointerNetwork
+
+SENTENCES = [
+    ["big", "cat", "of", "King", "sees", "dog", "."],
+    ["red", "fish", "likes", "a", "Zebra", "42", "!"],
+]
+
+
+@pytest.fixture
+def copy(toy_student, tmp_path):
+    return shutil.copytree(toy_student, tmp_path / "copy")
+
+
+def edit_config(folder, **changes):
+    path = folder / "config.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def edit_weights(folder, change):
+    weights = load_file(folder / "model.safetensors")
+    change(weights)
+    save_file(weights, folder / "model.safetensors", {"format": "pt"})
+
+
+def cut(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def test_onnx_computes_what_torch_does(toy_student):
+    exact, same, rounded = (
+        np.array(load(toy_student, backend=backend)._scorer().score(SENTENCES))
+        for backend in ("torch", "onnx", "onnx-int8")
+    )
+    np.testing.assert_allclose(same, exact, atol=1e-3)
+    assert 0 < np.abs(rounded - exact).mean() < 0.05 * np.abs(exact).mean()
+
+
+def test_save_pretrained_keeps_the_student_whole(toy_student, tmp_path):
+    network = AutoModel.from_pretrained(toy_student)
+    assert isinstance(network, PointerNetwork)
+    network.save_pretrained(tmp_path)
+    before, after = (load(folder)._scorer().score(SENTENCES) for folder in (toy_student, tmp_path))
+    np.testing.assert_array_equal(before, after)
+
+
+def test_a_used_student_can_be_pickled(toy_student):
+    student = load(toy_student)
+    expected = student.reorder(SENTENCES)
+    assert pickle.loads(pickle.dumps(student)).reorder(SENTENCES) == expected
+
+
+def test_the_signature_follows_weights_and_decoder_but_not_the_path(toy_student, copy):
+    assert load(copy).signature == load(toy_student).signature != load(copy, beam_size=2).signature
+    edit_weights(copy, lambda weights: weights["keys.bias"].fill(1))
+    assert load(copy).signature != load(toy_student).signature
+
+
+@pytest.mark.parametrize("backend", ["onnx-int8", "torch"])
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda folder: cut(folder / "model.safetensors"), "damaged"),
+        (lambda folder: cut(folder / "pieces.model"), "damaged"),
+        (lambda folder: cut(folder / "config.json"), "damaged"),
+        (lambda folder: (folder / "model.safetensors").unlink(), "model.safetensors is missing"),
+        (lambda folder: edit_weights(folder, lambda weights: weights.pop("keys.bias")), "keys.bias"),
+        (
+            lambda folder: edit_weights(folder, lambda weights: weights["keys.bias"].fill(np.nan)),
+            "not numbers",
+        ),
+        (lambda folder: edit_config(folder, layers=1), "damaged"),
+        (lambda folder: edit_config(folder, width=48), "damaged"),
+        (lambda folder: edit_config(folder, format_version=2), "version 2 is newer.*upgrade"),
+        (lambda folder: edit_config(folder, model_type="bert"), "not a student"),
+    ],
+)
+def test_a_damaged_student_is_a_clear_error(copy, backend, damage, message):
+    damage(copy)
+    with pytest.raises(PreorderError, match=message):
+        load(copy, backend=backend).reorder(SENTENCES)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"beam": 3}, "did you mean 'beam_size'"),
+        ({"decoder": "gredy"}, "did you mean 'greedy'"),
+        ({"decoder": "greedy", "beam_size": 3}, "beam_size is for"),
+        ({"beam_size": 0}, "whole number"),
+        ({"device": "cuda", "backend": "onnx"}, "only the backend 'torch'"),
+        ({"device": "abacus"}, "cannot use the device"),
+        ({"markers": True}, "no markers"),
+    ],
+)
+def test_no_option_is_ignored(toy_student, options, message):
+    with pytest.raises(PreorderError, match=message):
+        load(toy_student, **options).reorder(SENTENCES)

@@ -104,7 +104,9 @@ def _decode(stream: Any, path: StrPath, encoding: str | None) -> io.TextIOWrappe
             head, stream = _peek(decompress(stream))
             break
     marked = next((name for marks, name in _MARKS if head.startswith(marks)), None)
-    if not (marked or encoding) and len(head) >= 4 and not (any(head[0::2]) and any(head[1::2])):
+    # In UTF-16, every other byte of Latin text is zero.
+    fewer, more = sorted([head[0::2].count(0), head[1::2].count(0)])
+    if not (marked or encoding) and not fewer and more >= max(2, len(head) // 3):
         cause = "this looks like UTF-16 without a byte-order mark; pass --encoding utf-16-le or utf-16-be"
         raise InputError(path, 1, cause)
     try:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from preorder_nn.core.nesting import gather
 from preorder_nn.core.pairs import Pair, find_pairs
+from preorder_nn.core.reordering import check_permutation
 from preorder_nn.core.sentences import sentence_starts
 from preorder_nn.core.words import Span, SplitLine
 
@@ -34,8 +35,14 @@ class Layout:
 
     def assemble(self, orders: Sequence[Sequence[int]]) -> list[int]:
         """The line's order, from one order per piece."""
-        order = [piece[index] for piece, local in zip(self.pieces, orders, strict=True) for index in local]
-        if len(order) == len(self.line.words) and not self.pairs and not self.frozen:
+        has_groups = self.pairs or self.frozen
+        if len(orders) == 1 and not has_groups:
+            return list(orders[0])
+        order: list[int] = []
+        for piece, local in zip(self.pieces, orders, strict=True):
+            check_permutation(local, len(piece))  # gathering would hide a lost word
+            order += map(piece.__getitem__, local)
+        if not has_groups:
             return order
         return gather(order, len(self.line.words), self.pairs, self.frozen)
 

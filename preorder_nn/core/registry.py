@@ -64,7 +64,7 @@ def bundled_models() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # The wheel holds them inside the package; a checkout holds them beside it.
     folder = package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
-    return {path.name: path for path in sorted(folder.glob("*")) if path.is_dir()}
+    return {path.name: path for path in sorted(folder.glob("[!.]*")) if path.is_dir()}
 
 
 def reorderer_factory(name: str) -> Any:

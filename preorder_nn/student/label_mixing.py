@@ -18,7 +18,7 @@ _BATCH_CELLS = 1 << 20
 
 
 def best_teacher(teachers: np.ndarray, links: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Per sentence, the teacher whose order has the fewest crossings (Wu et al. 2011); the first wins a tie."""
+    """Per sentence, the teacher with the fewest crossings (Wu et al. 2011); the first wins a tie."""
     result = teachers[0].copy()
     for words in _batches(offsets):
         votes = _link_votes(links[words])

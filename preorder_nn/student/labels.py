@@ -31,7 +31,7 @@ Arrays = dict[str, np.ndarray]
 
 
 class LabelledCorpus:
-    """The corpus cut into the pieces that a student sees. Piece p has the words `offsets[p]:offsets[p + 1]`."""
+    """The pieces that a student sees. Piece p has the words `offsets[p]:offsets[p + 1]`."""
 
     def __init__(
         self, corpus: Corpus, split: Split, link_filter: LinkFilter, cache_dir: Path, workers: int | None

@@ -20,7 +20,7 @@ _HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token
 
 
 class PointerConfig(PretrainedConfig):
-    """The fields of a recipe's `network` and `decoding`. `encoder` is a pretrained encoder's configuration."""
+    """The fields of a recipe's `network` and `decoding`. `encoder` holds a pretrained one's settings."""
 
     model_type = MODEL_TYPE
 

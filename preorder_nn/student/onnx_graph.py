@@ -15,7 +15,7 @@ _WEIGHT_LEVELS = 63
 
 
 def build_graph(config: Mapping[str, Any], weights: Mapping[str, np.ndarray], int8: bool) -> bytes:
-    """Inputs: `input_ids`, and `distances` [nodes, nodes] into the bias tables. Outputs: `successor`, `keep`."""
+    """From `input_ids`, and `distances` [nodes, nodes] into the bias tables, to `successor` and `keep`."""
     graph = _Graph(config, weights, int8)
     rows = graph.add("Gather", weights["encoder.embedding.weight"], "input_ids")
     states = graph.flatten(graph.add("ReduceSum", rows, _ints(2), keepdims=0))
@@ -118,7 +118,7 @@ class _Graph:
         return self.add("Add", states, self.linear(hidden, *self.parameters(f"{layer}.contract")))
 
     def pair_scores(self, states: str) -> None:
-        """The precedence heads' weighted sum is one wider product, with the weights folded into the queries."""
+        """The precedence heads' weighted sum is one wider product, the weights folded into the queries."""
         width, mix = self.config["head_width"], self.config["precedence_heads"]
         factors = np.array([1, *(mix[name] for name in sorted(mix))], np.float32)
         row_factors = np.repeat(factors, width) * np.float32(width**-0.5)

@@ -1,0 +1,118 @@
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import threading
+
+import pytest
+
+from preorder_nn import InputError, PreorderError
+from preorder_nn.core.files import MAX_LINE_BYTES, read_lines, read_parallel
+from preorder_nn.core.output import open_output, output_folder, write_lines
+
+LINES = ["Café au lait", "", "a\rb\x85c\u2028d\u2029e\x0cf\0g\x1ch", "BZh9 日本語 😀"]
+TEXT = "".join(line + "\n" for line in LINES)
+FORMS = {
+    "plain": TEXT.encode(),
+    "mark": TEXT.encode("utf-8-sig"),
+    "utf-16-le": codecs.BOM_UTF16_LE + TEXT.encode("utf-16-le"),
+    "utf-16-be": codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+    "utf-32": TEXT.encode("utf-32"),
+    "crlf": TEXT.replace("\n", "\r\n").encode(),
+    "no final newline": TEXT[:-1].encode(),
+}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="input"):
+        (tmp_path / name).write_bytes(content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("compress", [bytes, gzip.compress, lzma.compress, bz2.compress])
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_clean_lines(file, form, compress):
+    assert list(read_lines(file(compress(FORMS[form])))) == LINES
+    assert list(read_lines(file(compress(b"")))) == []
+
+
+def test_a_pipe_that_trickles_is_read_whole(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+
+    def trickle():
+        with (tmp_path / "pipe").open("wb", buffering=0) as pipe:
+            for byte in gzip.compress(FORMS["utf-16-le"]):
+                pipe.write(bytes([byte]))
+
+    threading.Thread(target=trickle, daemon=True).start()
+    assert list(read_lines(tmp_path / "pipe")) == LINES
+
+
+def test_text_that_begins_like_bzip2_is_text(file):
+    assert list(read_lines(file(b"BZh9 is a signature\n"))) == ["BZh9 is a signature"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"fine\n" * 5000 + "café\n".encode("cp1252"), "line 5001: not valid utf-8.*--encoding"),
+        ("one\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
+        ("“one”\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
+        ("one\ntwo\n".encode("utf-16-be"), "line 1: .*UTF-16.*--encoding"),
+        (b"one\rtwo\rthree\r", r"line 1: .*lone \\r.*--encoding"),
+        (b"word\r" * 300_000, r"line 1: .*lone \\r"),
+        (gzip.compress(bytes(range(32, 127)) * 99)[:-20], "damaged"),
+        (b"ok\n" + "é".encode() * (MAX_LINE_BYTES // 2 + 1) + b"\n", "line 2: .*limit"),
+    ],
+    ids=range(8),
+)
+def test_what_cannot_be_read_names_line_and_cause(file, content, message):
+    with pytest.raises(InputError, match=message):
+        list(read_lines(file(content)))
+
+
+def test_a_line_at_the_limit_is_one_line(file):
+    assert [len(line) for line in read_lines(file(b"a" * MAX_LINE_BYTES + b"\r\nb"))] == [MAX_LINE_BYTES, 1]
+
+
+def test_encoding_is_used_unless_the_file_has_a_mark(file):
+    assert list(read_lines(file("café\n".encode("cp1252")), "cp1252")) == ["café"]
+    assert list(read_lines(file(FORMS["mark"]), "cp1252")) == LINES
+    with pytest.raises(PreorderError, match="unknown text encoding"):
+        list(read_lines(file(b"a"), "klingon"))
+
+
+def test_unequal_files_give_both_lengths(file):
+    with pytest.raises(InputError, match=r"short, line 2: the file ends after 1 lines, but .*long has 3"):
+        list(read_parallel(file(b"a\nb\nc\n", "long"), file(b"a\n", "short")))
+
+
+@pytest.mark.parametrize("name", ["out.txt", "out.gz", "out.xz", "out.bz2"])
+def test_written_lines_read_back(tmp_path, name):
+    write_lines(tmp_path / name, LINES)
+    assert list(read_lines(tmp_path / name)) == LINES
+    assert ((tmp_path / name).read_bytes() == TEXT.encode()) == (name == "out.txt")
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(file, tmp_path):
+    old = file(b"old\n")
+    with pytest.raises(KeyboardInterrupt), open_output(old) as stream:
+        stream.write("new\n")
+        raise KeyboardInterrupt
+    with pytest.raises(KeyboardInterrupt), output_folder(tmp_path / "folder") as draft:
+        (draft / "half").touch()
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == [old]
+    assert old.read_bytes() == b"old\n"
+
+
+def test_an_input_is_never_overwritten_even_through_a_link(file, tmp_path):
+    source = file(b"text\n")
+    (tmp_path / "link").symlink_to(source)
+    with pytest.raises(InputError, match="its own input"):
+        write_lines(tmp_path / "link", ["other"], inputs=[source])
+    assert source.read_bytes() == b"text\n"

@@ -1,0 +1,89 @@
+import importlib.metadata
+import subprocess
+import sys
+
+import pytest
+
+from preorder_nn import PreorderError, Reorderer, load
+from preorder_nn.core.registry import bundled_models
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("precedense", "did you mean 'precedence'"),
+        ("en-jp", "did you mean 'en-ja'"),
+        ("absent.yaml", "no such rule file or model folder"),
+        ("./absent/folder", "no such rule file or model folder"),
+        ("child-order", "has to learn its rules first.*child-order-ja"),
+        ("", "unknown reorderer"),
+    ],
+)
+def test_an_unknown_name_says_what_would_work(name, message):
+    with pytest.raises(PreorderError, match=message):
+        load(name)
+
+
+def test_a_folder_without_a_model_is_named(tmp_path):
+    with pytest.raises(PreorderError, match="neither config.json nor reorderer.json"):
+        load(tmp_path)
+
+
+def test_a_hub_id_is_downloaded(monkeypatch):
+    asked = []
+
+    def download(repository):
+        asked.append(repository)
+        return str(bundled_models()["en-ja"])
+
+    monkeypatch.setattr("huggingface_hub.snapshot_download", download)
+    assert load("some-lab/en-ja")("He ate an apple.") == load("en-ja")("He ate an apple.")
+    assert asked == ["some-lab/en-ja"]
+
+
+def test_a_hub_failure_is_one_line(monkeypatch):
+    def download(repository):
+        raise OSError("no connection\nand a long story")
+
+    monkeypatch.setattr("huggingface_hub.snapshot_download", download)
+    with pytest.raises(PreorderError, match="did not give it: no connection$"):
+        load("some-lab/en-ja")
+
+
+def test_a_third_partys_teacher_works_like_ours(tmp_path, monkeypatch):
+    (tmp_path / "backwards.py").write_text(
+        "from preorder_nn import BaseReorderer, Proposal\n"
+        "class Backwards(BaseReorderer):\n"
+        "    name = 'backwards'\n"
+        "    def propose(self, sentences):\n"
+        "        return [Proposal(range(len(words))[::-1]) for words in sentences]\n"
+    )
+    metadata = tmp_path / "backwards-1.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: backwards\nVersion: 1\n")
+    (metadata / "entry_points.txt").write_text("[preorder_nn.reorderers]\nbackwards = backwards:Backwards\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    importlib.invalidate_caches()
+    reorderer = load("backwards", pretokenized=True)
+    assert isinstance(reorderer, Reorderer)
+    assert reorderer("a ( b c )").text == "( c b ) a"
+
+
+def test_the_signature_follows_every_setting_that_changes_the_output():
+    settings = [{}, {"pretokenized": True}, {"markers": True}, {"protect": ["a"]}, {"protect": ["b"]}]
+    assert len({load("head-final", **options).signature for options in settings}) == len(settings)
+    assert load("head-final", cache_dir="anywhere").signature == load("head-final").signature
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["-c", "import preorder_nn"], ["-m", "preorder_nn", "--help"], ["-m", "preorder_nn", "reorder"]],
+)
+def test_torch_and_transformers_are_not_imported(command):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *command], input="He ate it.", capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "preorder_nn" in imported
+    assert not imported & {"torch", "transformers", "spacy"}

@@ -26,9 +26,11 @@ TextPair = tuple[str, str]
 class AlignerSettings(Schema):
     model: Literal["eflomal", "hmm", "fast_align"] = "eflomal"
     symmetrize: Literal["intersection", "grow-diag-final-and"] = "intersection"
-    seed: int = Field(1, ge=0, lt=2**31)
-    samplers: int = Field(1, ge=1)  # eflomal's independent chains: each costs as much again
-    stem: int | None = Field(None, ge=1)  # compare words by this many first characters; helps small corpora
+    seed: int = Field(default=1, ge=0, lt=2**31)
+    samplers: int = Field(default=1, ge=1)  # eflomal's independent chains: each costs as much again
+    stem: int | None = Field(
+        default=None, ge=1
+    )  # compare words by this many first characters; helps small corpora
     preorder: str = "identity"  # align after this reorderer; links still index the source order
 
 

@@ -42,7 +42,7 @@ class Corpus(Files):
     target_language: str | None = None
     pretokenized: bool = False
     encoding: str | None = None
-    limit: int | None = Field(None, ge=1)  # use only the first lines of the training files
+    limit: int | None = Field(default=None, ge=1)  # use only the first lines of the training files
     aligner: AlignerSettings = AlignerSettings()
     one_based: bool = False
     swapped: bool = False

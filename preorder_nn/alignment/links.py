@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from preorder_nn.core.errors import InputError
@@ -34,7 +34,7 @@ class LinkFormat:
     def parse(self, text: str, path: StrPath, line: int, source_length: int | None = None) -> list[Link]:
         """The sorted links of one line. `path` and `line` are for errors."""
         header, bars, body = text.rpartition("|||")
-        lengths = [source_length, None]
+        lengths: Sequence[int | None] = [source_length, None]
         if bars:
             match = _LADER_LENGTHS.fullmatch(header)
             if not match:
@@ -69,7 +69,7 @@ class LinkFormat:
         base = int(self.one_based)
         return [(j - base, i - base) if self.swapped else (i - base, j - base) for i, j, _ in written]
 
-    def _hint(self, written: list[tuple[int, int, bool]], lengths: list[int | None]) -> str:
+    def _hint(self, written: list[tuple[int, int, bool]], lengths: Sequence[int | None]) -> str:
         def fits(one_based: bool, swapped: bool) -> bool:
             return all(_fits(link, lengths) for link in LinkFormat(one_based, swapped)._convert(written))
 
@@ -85,7 +85,7 @@ class LinkFormat:
         return "were the links made for other words (see --pretokenized)?"
 
 
-def _fits(link: Link, lengths: list[int | None]) -> bool:
+def _fits(link: Link, lengths: Sequence[int | None]) -> bool:
     return all(
         index >= 0 and (size is None or index < size) for index, size in zip(link, lengths, strict=True)
     )

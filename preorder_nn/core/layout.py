@@ -35,14 +35,13 @@ class Layout:
 
     def assemble(self, orders: Sequence[Sequence[int]]) -> list[int]:
         """The line's order, from one order per piece."""
-        has_groups = self.pairs or self.frozen
-        if len(orders) == 1 and not has_groups:
+        if len(orders) == 1 and not self.frozen and _encloses(orders[0], self.pairs):
             return list(orders[0])
         order: list[int] = []
         for piece, local in zip(self.pieces, orders, strict=True):
             check_permutation(local, len(piece))  # gathering would hide a lost word
             order += map(piece.__getitem__, local)
-        if not has_groups:
+        if not self.pairs and not self.frozen:
             return order
         return gather(order, len(self.line.words), self.pairs, self.frozen)
 
@@ -69,6 +68,23 @@ def lay_out(line: SplitLine) -> Layout:
 def lay_out_whole(line: SplitLine) -> Layout:
     """One piece with every word, for a sentence that comes with its tree."""
     return Layout(line, [range(len(line.words))], find_pairs(line), line.frozen)
+
+
+def _encloses(order: Sequence[int], pairs: list[Pair]) -> bool:
+    """A quick test that nothing needs gathering. It may say no wrongly, never yes."""
+    for (start, _), (_, end), is_tag in pairs:
+        if is_tag or len(order) > MAX_PIECE_WORDS or start not in order:
+            return False
+        place = order.index(start)
+        placed = order[place : place + end - start]
+        if (
+            len(placed) != end - start
+            or min(placed) != start
+            or max(placed) != end - 1
+            or placed[-1] != end - 1
+        ):
+            return False
+    return True
 
 
 def _is_cut(start: int, end: int, cuts: list[int]) -> bool:

@@ -35,6 +35,8 @@ def find_pairs(line: SplitLine) -> list[Pair]:
 
 def _find_marks(line: SplitLine) -> list[tuple[Span, str]]:
     """Each mark's words and text; a tag is cut down to "<name" or "</name"."""
+    if not line.frozen and "<" not in line.source:
+        return [((index, index + 1), word) for index, word in enumerate(line.plain) if word in _MARKS]
     frozen_ends = dict(line.frozen)
     marks, resume = [], 0
     for index, word in enumerate(line.plain):

@@ -3,9 +3,10 @@
 import html
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 
 import regex
+
+from preorder_nn.core.memo import Memo
 
 # One character for one, so that offsets into the straightened text hold for the original.
 STRAIGHTEN = str.maketrans("‘’‚‛ʼ“”„‟‐‑", "'''''\"\"\"\"--")
@@ -16,7 +17,8 @@ _ESCAPES = {
 }  # fmt: skip
 _ENTITY = regex.compile(r"&(?:[A-Za-z]{2,8}|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
 _INVISIBLE = regex.compile(r"[\p{Cc}\p{Cf}\p{Cs}\p{Z}]")
-MAX_PLAIN_LENGTH = 100
+_NEGATION_ENDINGS = frozenset(["'t", "'T"])
+MAX_PLAIN_LENGTH = 100  # bounds a parser's time on monstrous words
 
 
 def plain_form(word: str) -> str:
@@ -25,15 +27,17 @@ def plain_form(word: str) -> str:
     >>> [plain_form(word) for word in ["’s", "&apos;s", "-LRB-", "（"]]
     ["'s", "'s", '(', '(']
     """
-    # The cut also bounds the cache's memory and the parser's time on monstrous words.
-    return _plain_form(word[: 4 * MAX_PLAIN_LENGTH])
+    return _PLAIN_FORMS[word]
 
 
-@lru_cache(maxsize=1 << 15)
 def _plain_form(word: str) -> str:
-    word = _ENTITY.sub(lambda entity: html.unescape(entity[0]), word)
-    word = _INVISIBLE.sub("", unicodedata.normalize("NFKC", word).translate(STRAIGHTEN))
+    if not (word.isascii() and word.isprintable()) or "&" in word or " " in word:
+        word = _ENTITY.sub(lambda entity: html.unescape(entity[0]), word[: 4 * MAX_PLAIN_LENGTH])
+        word = _INVISIBLE.sub("", unicodedata.normalize("NFKC", word).translate(STRAIGHTEN))
     return _ESCAPES.get(word.upper(), word)[:MAX_PLAIN_LENGTH] or "_"
+
+
+_PLAIN_FORMS = Memo(_plain_form)
 
 
 def plain_forms(words: Iterable[str]) -> list[str]:
@@ -42,13 +46,10 @@ def plain_forms(words: Iterable[str]) -> list[str]:
     >>> plain_forms(["don", "&apos;t", "can", "'t"])
     ['do', "n't", 'ca', "n't"]
     """
-    return mend_negations([plain_form(word) for word in words])
-
-
-def mend_negations(plain: list[str]) -> list[str]:
-    if "'t" in plain or "'T" in plain:
+    plain = list(map(_PLAIN_FORMS.__getitem__, words))
+    if not _NEGATION_ENDINGS.isdisjoint(plain):
         for index in range(1, len(plain)):
             verb = plain[index - 1]
-            if plain[index] in ("'t", "'T") and len(verb) > 1 and verb[-1] in "nN":
+            if plain[index] in _NEGATION_ENDINGS and len(verb) > 1 and verb[-1] in "nN":
                 plain[index - 1], plain[index] = verb[:-1], verb[-1] + plain[index]
     return plain

@@ -20,6 +20,8 @@ _BRACED = r"[^{}()\[\]]{0,80}+"
 WORD = regex.compile(
     "|".join(
         [
+            # For speed alone: the commonest cases, which the rest would match alike.
+            r"""(?-i:[A-Za-z]++(?:-[A-Za-z]++)*+(?=[,;)"]|$)|[,;()"](?![^ -~])|\.$)""",
             TAG,
             # A URL takes brackets only in pairs, and leaves closing punctuation to the sentence.
             rf"(?:[a-z][a-z0-9+]{{1,15}}://|www\.|mailto:)"

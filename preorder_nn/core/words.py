@@ -1,21 +1,20 @@
 """The one word splitter, shared by teachers, students and the aligner."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import regex
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.files import MAX_LINE_BYTES, is_too_long
-from preorder_nn.core.plain import STRAIGHTEN, mend_negations, plain_form, plain_forms
+from preorder_nn.core.memo import Memo
+from preorder_nn.core.plain import STRAIGHTEN, plain_form, plain_forms
 from preorder_nn.core.word_patterns import SPACED_SPAN, WORD
 
 Sentence = str | Sequence[str]
 Span = tuple[int, int]
-
-_MAX_CACHED_CHUNK = 40
 
 
 @dataclass(slots=True)
@@ -53,11 +52,10 @@ class WordSplitter:
         if is_too_long(source):
             raise PreorderError(f"a line is longer than the limit of {MAX_LINE_BYTES:,} bytes")
         whole = self._whole_spans(source)
-        if words is None and not self.pretokenized:
-            line = SplitLine(source, *_split_raw(source, whole), pretokenized=False)
-        else:
-            words = source.split() if words is None else words
-            line = SplitLine(source, words, plain_forms(words), pretokenized=True)
+        is_raw = words is None and not self.pretokenized
+        if words is None:
+            words = _split_raw(source, whole) if is_raw else source.split()
+        line = SplitLine(source, words, plain_forms(words), pretokenized=not is_raw)
         if whole:
             line.frozen = _word_ranges(find_spans(source, line.words), whole)
         return line
@@ -99,35 +97,35 @@ def _checked_words(sentence: Any) -> list[str]:
     return words
 
 
-def _split_raw(text: str, whole: list[Span]) -> tuple[list[str], list[str]]:
+def _split_raw(text: str, whole: list[Span]) -> list[str]:
     words: list[str] = []
-    plain: list[str] = []
     done = 0
-    for start, end in [*whole, (len(text), len(text))]:
-        for chunk in text[done:start].split():
-            chunk_words, chunk_plain = (_split_cached if len(chunk) < _MAX_CACHED_CHUNK else _split_chunk)(
-                chunk
-            )
-            words += chunk_words
-            plain += chunk_plain
-        for word in text[start:end].split():
-            words.append(word)
-            plain.append(plain_form(word))
+    for start, end in whole:
+        words += [*_split_chunks(text[done:start]), *text[start:end].split()]
         done = end
+    words += _split_chunks(text[done:])
     # "plan B." ends with a full stop, not with an initial.
-    if len(words) > 1 and len(plain[-1]) == 2 and plain[-1][0].isalpha() and words[-1][-1] == ".":
-        words[-1:], plain[-1:] = [words[-1][:-1], "."], [plain[-1][0], "."]
-    return words, mend_negations(plain)
+    if (
+        len(words) > 1
+        and words[-1][-1] == "."
+        and len(last := plain_form(words[-1])) == 2
+        and last[0].isalpha()
+    ):
+        words[-1:] = [words[-1][:-1], "."]
+    return words
 
 
-def _split_chunk(chunk: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    if chunk.isascii() and chunk.isalnum():
-        return (chunk,), (plain_form(chunk),)
-    words = tuple(chunk[match.start() : match.end()] for match in WORD.finditer(chunk.translate(STRAIGHTEN)))
-    return words, tuple(map(plain_form, words))
+def _split_chunks(text: str) -> Iterator[str]:
+    return chain.from_iterable(map(_CHUNKS.__getitem__, text.split()))
 
 
-_split_cached = lru_cache(maxsize=1 << 15)(_split_chunk)
+def _split_chunk(chunk: str) -> tuple[str, ...]:
+    if chunk.isascii():
+        return (chunk,) if chunk.isalnum() else tuple(WORD.findall(chunk))
+    return tuple(chunk[match.start() : match.end()] for match in WORD.finditer(chunk.translate(STRAIGHTEN)))
+
+
+_CHUNKS = Memo(_split_chunk)
 
 
 def _merge(spans: list[Span]) -> list[Span]:

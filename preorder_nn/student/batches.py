@@ -138,7 +138,8 @@ def _held_out_keys(recipe: StudentRecipe) -> set[str]:
     """Dev and excluded sentences by their letters and digits, so that no tokenisation hides a copy."""
     files = [read_lines(path) for path in recipe.exclude]
     files += [source.corpus.sentences("dev") for source in recipe.data.values() if source.corpus.dev]
-    splitter, keys = WordSplitter(), set()
+    splitter = WordSplitter()
+    keys: set[str] = set()
     for line in (splitter(text) for lines in files for text in lines):
         keys.update("".join(map(_key, words)) for words in [line.plain, *lay_out(line).plain_pieces()])
     return keys

@@ -71,8 +71,9 @@ def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwor
     except (OSError, ValueError) as error:
         raise PreorderError(f"network.encoder: cannot load {name!r}: {str(error).splitlines()[0]}") from error
     described = {key: value for key, value in encoder.config.to_dict().items() if not key.startswith("_")}
-    network = PointerNetwork(PointerConfig(**settings | {"encoder": described}))
-    network.encoder.model.load_state_dict(encoder.state_dict())
+    settings["encoder"] = described
+    network = PointerNetwork(PointerConfig(**settings))
+    network.encoder.get_submodule("model").load_state_dict(encoder.state_dict())
     network.vocabulary = TokenizerVocabulary(tokenizer)
     return network
 

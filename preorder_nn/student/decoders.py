@@ -111,7 +111,7 @@ def best_bracketings(swap: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
         for width in range(2, words + 1):
             for start in range(words - width + 1):
                 end = start + width
-                top, choice = np.float32(-np.inf), start + 1
+                top, choice = np.float32(-np.inf), np.int64(start + 1)
                 for middle in range(np.uint64(start + 1), np.uint64(end)):
                     inside = best[start, middle] + best[end, middle]
                     crossing = (

@@ -80,7 +80,7 @@ class PointerNetwork(PreTrainedModel):
             nodes
         )
         weights = [self.config.precedence_heads[name] for name in self.head_names]
-        keep = sum(weight * scores[:, head] for head, weight in enumerate(weights, start=1))
+        keep = (scores[:, 1:] * scores.new_tensor(weights)[:, None, None]).sum(1)
         return PointerOutput(successor=scores[:, 0], keep=keep, keep_by_head=scores[:, 1:])
 
     @torch.no_grad()

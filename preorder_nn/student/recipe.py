@@ -21,7 +21,7 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 
 class Network(Schema):
     encoder: str | None = None  # a pretrained encoder's Hub id or folder, in place of the next six
-    pieces: int = Field(16_000, ge=30)
+    pieces: int = Field(default=16_000, ge=30)
     width: PositiveInt = 128
     layers: PositiveInt = 4
     attention_width: PositiveInt = 128
@@ -108,14 +108,14 @@ class Training(Schema):
     encoder_learning_rate: PositiveFloat = 3e-5  # for a pretrained encoder
     warmup: Probability = 0.02
     weight_decay: NonNegativeFloat = 0.02
-    max_words: int = Field(80, ge=2, le=MAX_PIECE_WORDS)
+    max_words: int = Field(default=80, ge=2, le=MAX_PIECE_WORDS)
     lower_case: Probability = 0.2
     upper_case: Probability = 0.01
     unknown_words: Probability = 0.03
     mixed_precision: Literal["no", "bf16", "fp16"] = "no"
     compile: bool = False
     validate_every: PositiveInt = 1000
-    seed: int = Field(1, ge=0, lt=2**31)
+    seed: int = Field(default=1, ge=0, lt=2**31)
 
 
 class StudentRecipe(Schema):

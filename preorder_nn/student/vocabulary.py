@@ -2,6 +2,7 @@
 
 import io
 import re
+from array import array
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import sentencepiece
 
+from preorder_nn.core.memo import Memo
 from preorder_nn.student.folder import VOCABULARY_FILE
 
 Inputs = dict[str, np.ndarray]
@@ -21,7 +23,6 @@ UNCASED, LOWER, CAPITALISED, UPPER, MIXED = range(5)
 CASES = 5
 
 _DIGIT = re.compile(r"\d")
-_MAX_CACHED_WORDS = 1 << 16
 _MAX_SUBWORDS_PER_WORD = 3  # 128 words then fit the 512 positions of most encoders
 
 
@@ -45,15 +46,11 @@ def _shorten(pieces: list[int], limit: int) -> list[int]:
     return pieces if len(pieces) <= limit else [*pieces[: limit - 1], pieces[-1]]
 
 
-class PieceVocabulary(dict[str, bytes]):
-    """A word is up to three SentencePiece pieces of its lower-cased form, and its letter case.
-
-    It is its own cache, from a word to those four numbers as bytes, because joining bytes is the
-    quickest way from Python strings to an array.
-    """
+class PieceVocabulary:
+    """A word is up to three SentencePiece pieces of its lower-cased form, and its letter case."""
 
     def __init__(self, model: bytes) -> None:
-        super().__init__()
+        self._rows = Memo(self._row)
         self.model = model
         self._pieces = sentencepiece.SentencePieceProcessor(model_proto=model)
         self.size: int = self._pieces.get_piece_size()
@@ -85,17 +82,15 @@ class PieceVocabulary(dict[str, bytes]):
     def save(self, folder: Path) -> None:
         (folder / VOCABULARY_FILE).write_bytes(self.model)
 
-    def __missing__(self, word: str) -> bytes:
-        if len(self) >= _MAX_CACHED_WORDS:
-            self.clear()
+    def _row(self, word: str) -> bytes:
+        """As bytes, because joining them is the quickest way from Python strings to an array."""
         pieces = _shorten(self._pieces.encode(_fold(word)), PIECES_PER_WORD) or [UNKNOWN_PIECE]
         row = [*pieces, *[NO_PIECE] * (PIECES_PER_WORD - len(pieces)), self.size + letter_case(word)]
-        self[word] = encoded = np.array(row, np.int32).tobytes()
-        return encoded
+        return array("i", row).tobytes()
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> Inputs:
         """`input_ids` [sentences, 1 + words, 4]: a start node, then the words."""
-        rows = np.frombuffer(b"".join(map(self.__getitem__, chain.from_iterable(sentences))), np.int32)
+        rows = np.frombuffer(b"".join(map(self._rows.__getitem__, chain.from_iterable(sentences))), np.int32)
         input_ids = np.empty((len(sentences), len(sentences[0]) + 1, PIECES_PER_WORD + 1), np.int32)
         input_ids[:, 0] = [START_PIECE, NO_PIECE, NO_PIECE, self.size + UNCASED]
         input_ids[:, 1:] = rows.reshape(len(sentences), -1, PIECES_PER_WORD + 1)
@@ -107,7 +102,7 @@ class TokenizerVocabulary:
 
     def __init__(self, tokenizer: Any) -> None:
         self.tokenizer = tokenizer
-        self._subwords: dict[str, list[int]] = {}
+        self._subwords = Memo(self._split)
         framed = tokenizer("a")["input_ids"]
         bare = tokenizer("a", add_special_tokens=False)["input_ids"]
         start = framed.index(bare[0])
@@ -120,12 +115,8 @@ class TokenizerVocabulary:
         self.tokenizer.save_pretrained(folder)
 
     def _split(self, word: str) -> list[int]:
-        if word not in self._subwords:
-            if len(self._subwords) >= _MAX_CACHED_WORDS:
-                self._subwords.clear()
-            ids = self.tokenizer(" " + word, add_special_tokens=False)["input_ids"]
-            self._subwords[word] = _shorten(ids, _MAX_SUBWORDS_PER_WORD) or [self._unknown]
-        return self._subwords[word]
+        ids = self.tokenizer(" " + word, add_special_tokens=False)["input_ids"]
+        return _shorten(ids, _MAX_SUBWORDS_PER_WORD) or [self._unknown]
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> Inputs:
         """Padded `input_ids` and `attention_mask`, and `word_starts` [sentences, 1 + words]."""
@@ -134,7 +125,7 @@ class TokenizerVocabulary:
             row = list(self._prefix)
             for index, word in enumerate(words, start=1):
                 starts[number, index] = len(row)
-                row += self._split(word)
+                row += self._subwords[word]
             rows.append(row + self._suffix)
         lengths = np.array([len(row) for row in rows])
         mask = np.arange(lengths.max()) < lengths[:, None]

@@ -70,7 +70,7 @@ def test_raw_parallel_text_is_enough(toy_recipe, toy_test_set, tmp_path):
         }
 
     corpus = {**files("train"), "dev": files("dev"), "target_language": "generic"}
-    # eflomal explains a class that occurs exactly once in every sentence, such as these verbs, by its null word.
+    # Every sentence has exactly one verb, which eflomal would explain by its null word.
     corpus["aligner"] = {"model": "fast_align"}
     data = {"toy": {"corpus": corpus, "signals": [{"kind": "links", "trains": {"order": 1}}]}}
     recipe = rewritten(toy_recipe, tmp_path, data=data, decoding={"cohesion": 0})

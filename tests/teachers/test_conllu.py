@@ -26,9 +26,12 @@ def read(tmp_path):
 
 
 SCHEMES = {
-    "universal": "1/Al/NNP/3/nsubj 2/is/VBZ/3/cop 3/good/JJ/0/root 4/at/IN/5/case 5/go/NN/3/obl 6/and/CC/7/cc 7/chess/NN/5/conj",
-    "stanford": "1/Al/NNP/3/nsubj 2/is/VBZ/3/cop 3/good/JJ/0/root 4/at/IN/3/prep 5/go/NN/4/pobj 6/and/CC/5/cc 7/chess/NN/5/conj",
-    "spacy": "1/Al/NNP/2/nsubj 2/is/VBZ/0/ROOT 3/good/JJ/2/acomp 4/at/IN/3/prep 5/go/NN/4/pobj 6/and/CC/5/cc 7/chess/NN/5/conj",
+    "universal": "1/Al/NNP/3/nsubj 2/is/VBZ/3/cop 3/good/JJ/0/root "
+    "4/at/IN/5/case 5/go/NN/3/obl 6/and/CC/7/cc 7/chess/NN/5/conj",
+    "stanford": "1/Al/NNP/3/nsubj 2/is/VBZ/3/cop 3/good/JJ/0/root "
+    "4/at/IN/3/prep 5/go/NN/4/pobj 6/and/CC/5/cc 7/chess/NN/5/conj",
+    "spacy": "1/Al/NNP/2/nsubj 2/is/VBZ/0/ROOT 3/good/JJ/2/acomp "
+    "4/at/IN/3/prep 5/go/NN/4/pobj 6/and/CC/5/cc 7/chess/NN/5/conj",
 }
 
 

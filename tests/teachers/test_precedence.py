@@ -45,8 +45,9 @@ def test_the_one_rule_of_section_3(tmp_path):
             BUT,
         ),
         (
-            "Living/VBG/3/csubj is/VBZ/3/cop exciting/JJ/0/root because/IN/8/mark we/PRP/8/nsubj do/VBP/8/aux "
-            "n't/RB/8/neg know/VB/3/advcl what/WP/12/dobj the/DT/11/det future/NN/12/nsubj has/VBZ/8/ccomp ././3/punct",
+            "Living/VBG/3/csubj is/VBZ/3/cop exciting/JJ/0/root because/IN/8/mark we/PRP/8/nsubj "
+            "do/VBP/8/aux n't/RB/8/neg know/VB/3/advcl what/WP/12/dobj the/DT/11/det "
+            "future/NN/12/nsubj has/VBZ/8/ccomp ././3/punct",
             BECAUSE,
         ),
         ("the/DT/2/det way/NN/0/root to/TO/2/prep happiness/NN/3/pobj", "happiness to the way"),

@@ -1,0 +1,132 @@
+"""The student against a parsing teacher, whole process, in one run; then memory, and time by length.
+
+python benchmarks/speed.py --corpus train.en.gz
+"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from itertools import cycle, islice
+from pathlib import Path
+from statistics import median
+from typing import Annotated
+
+import psutil
+import typer
+
+from preorder_nn import load
+from preorder_nn.core.files import read_lines
+from preorder_nn.core.output import write_lines
+from preorder_nn.core.parallel import available_cores
+from preorder_nn.core.words import split_words
+
+LENGTHS = (8, 16, 32, 64, 128, 512, 4096)
+WORDS_PER_LENGTH = 16_384
+STUDENT_RUNS_PER_ROUND = 2
+
+
+def made_up_sentences(count: int) -> list[str]:
+    rng = random.Random(1)
+    nouns = [
+        "the old temple",
+        "a monk",
+        "his younger brother",
+        "the city of Nara",
+        "an army",
+        "their new garden",
+    ]
+    verbs = ["visited", "was built by", "did not support", "is said to have founded", "belongs to"]
+    joints = [", and", ", because", "after", ", although"]
+
+    def clause() -> str:
+        return f"{rng.choice(nouns)} {rng.choice(verbs)} {rng.choice(nouns)} in {rng.randint(700, 1900)}"
+
+    return [f"{clause()} {rng.choice(joints)} {clause()}.".replace(" ,", ",") for _ in range(count)]
+
+
+def run_command(model: str, source: Path, output: Path) -> tuple[float, float]:
+    """Seconds, and the peak in MB of the resident memory of all its processes together."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        [sys.executable, "-m", "preorder_nn", "reorder", source, "-m", model, "-o", output]
+    )
+    while True:
+        with suppress(psutil.TimeoutExpired):
+            if status := process.wait(0.2):
+                raise subprocess.CalledProcessError(status, process.args)
+            return time.perf_counter() - start, peak / 1e6
+        with suppress(psutil.NoSuchProcess):
+            peak = max(
+                peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)])
+            )
+
+
+def compare_commands(student: str, teacher: str, sentences: list[str], lines: int, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        few, cut, whole, output = (Path(scratch, name) for name in ("few", "cut", "whole", "output"))
+        for path, count in ((few, 10), (cut, lines), (whole, len(sentences))):
+            write_lines(path, sentences[:count])
+        runs: dict[str, list[tuple[float, float]]] = {student: [], teacher: []}
+        for name in runs:
+            run_command(name, few, output)  # fills the disk's cache, and compiles the decoder once
+        for name in [student, teacher, *[student] * (STUDENT_RUNS_PER_ROUND - 1)] * rounds:
+            runs[name].append(run_command(name, cut, output))
+        seconds = {name: median(run[0] for run in own) for name, own in runs.items()}
+        peaks = {name: max(run[1] for run in own) for name, own in runs.items()}
+        print(f"{lines:,} lines, whole process, {available_cores()} cores")
+        for name, own in runs.items():
+            each = ", ".join(f"{run[0]:.1f}" for run in own)
+            print(
+                f"  {name:<12}{seconds[name]:6.1f} s ({each}){lines / seconds[name]:8.0f} lines/s{peaks[name]:6.0f} MB"
+            )
+        print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
+        if len(sentences) > lines:
+            elapsed, peak = run_command(student, whole, output)
+            print(
+                f"{len(sentences):,} lines: {elapsed:.1f} s, {peak:.0f} MB ({peak / peaks[student] - 1:+.1%})"
+            )
+
+
+def compare_lengths(names: list[str], sentences: list[str]) -> None:
+    """Running text, cut into sentences of each length."""
+    words = list(
+        islice(cycle(word for line in sentences[:5000] for word in split_words(line)), WORDS_PER_LENGTH)
+    )
+    reorderers = [load(name) for name in names]
+    for reorderer in reorderers:
+        reorderer.reorder(sentences[:100])
+    print("microseconds a word, one process\n  words" + "".join(f"{name:>12}" for name in names))
+    for length in LENGTHS:
+        batch = [words[start : start + length] for start in range(0, len(words), length)]
+        row = f"{length:>7}"
+        for reorderer in reorderers:
+            start_time = time.perf_counter()
+            reorderer.reorder(batch)
+            row += f"{(time.perf_counter() - start_time) / len(words) * 1e6:12.1f}"
+        print(row)
+
+
+def main(
+    corpus: Annotated[
+        Path | None, typer.Option(help="Raw text. Default: Kyoto under $PREORDER_DATA.")
+    ] = None,
+    student: str = "en-ja",
+    teacher: str = "precedence",
+    lines: int = 50_000,
+    rounds: int = 2,
+) -> None:
+    if corpus is None and "PREORDER_DATA" in os.environ:
+        corpus = Path(os.environ["PREORDER_DATA"], "kyoto-ja", "train.en.gz")
+    if corpus is None:
+        print("No corpus given: using made-up sentences, whose few word types flatter every reorderer.")
+    sentences = list(read_lines(corpus)) if corpus else made_up_sentences(2 * lines)
+    compare_commands(student, teacher, sentences, min(lines, len(sentences)), rounds)
+    compare_lengths([student, teacher], sentences)
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,28 @@
+"""A bounded cache for the per-word hot paths."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+V = TypeVar("V")
+
+_MAX_ENTRIES = 1 << 16
+_MAX_KEY_LENGTH = 40
+
+
+class Memo(dict[str, V]):
+    """`memo[word]` is `function(word)`. A hit is a plain dict lookup, several times as fast as `lru_cache`.
+
+    It starts afresh when full and keeps no long key, so memory stays flat over any corpus.
+    """
+
+    def __init__(self, function: Callable[[str], V]) -> None:
+        super().__init__()
+        self._function = function
+
+    def __missing__(self, key: str) -> V:
+        value = self._function(key)
+        if len(key) <= _MAX_KEY_LENGTH:
+            if len(self) >= _MAX_ENTRIES:
+                self.clear()
+            self[key] = value
+        return value

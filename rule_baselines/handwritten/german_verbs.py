@@ -216,11 +216,13 @@ class _Mover:
             node = pending.pop()
             if node == wanted[-1]:
                 wanted.pop()
-            elif self.tree.is_word(node):
+            elif not self._is_verb_phrase(node):
                 return False
             else:
                 pending += self.children[node]
-        return not wanted
+        # What is left was carried in from above the phrase: in "can not swim" it is already beside the verb.
+        first = group[len(wanted)] if len(wanted) < len(group) else 0
+        return wanted == list(range(first - len(wanted), first))
 
     def _detach(self, node: int, new_parent: int) -> None:
         self.children[self._parents[node]].remove(node)

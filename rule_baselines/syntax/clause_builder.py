@@ -87,7 +87,7 @@ class ClauseBuilder(PhraseBuilder):
 
     def _is_wh_phrase(self, member: Member, clause_label: str) -> bool:
         tree, node = self.tree, member.node
-        if clause_label == "rcmod" and tree.words[member.word].lower() == "that":
+        if clause_label == "rcmod" and tree.lowered[member.word] == "that":
             return True
         for _ in range(4):  # as deep as "some of whose books"
             if tree.is_word(node) or tree.categories[node] in CLAUSES:
@@ -106,7 +106,7 @@ class ClauseBuilder(PhraseBuilder):
         return member.node
 
     def _adverbial_function(self, opener: Members) -> str:
-        functions = (clause_function(self.tree.words[member.word].lower()) for member in opener)
+        functions = (clause_function(self.tree.lowered[member.word]) for member in opener)
         return next((function for function in functions if function != "ADV"), "ADV")
 
     def _bare_clause_functions(self, members: Members, label: str, is_finite: bool) -> tuple[str, ...]:

@@ -43,8 +43,8 @@ def to_constituency(tree: DependencyTree) -> ConstituencyTree:
 class _Converter:
     def __init__(self, source: DependencyTree) -> None:
         self.source = source
-        self.lowered = [word.lower() for word in source.words]
         self.tree = ConstituencyTree.of_words(source.words, source.tags)
+        self.lowered = self.tree.lowered
         self.builder = ClauseBuilder(self.tree)
         self.partners = _partners(source)
 

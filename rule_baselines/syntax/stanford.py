@@ -7,7 +7,8 @@ That is Stanford's basic dependencies (de Marneffe et al. 2006):
 - An adjective heads its copula clause, and the copula is its `cop`. Before a noun (`attr`), a preposition
   or anything else, "be" is the head.
 - The first conjunct heads every `cc` and `conj`, and the last word of a name heads the others.
-- A noun's clauses are `rcmod` (finite), `infmod` and `partmod`. Also `nn`, `num`, `poss`, `possessive`, `iobj`.
+- A noun's clauses are `rcmod` (finite), `infmod` and `partmod`.
+- Other names: `nn`, `num`, `poss`, `possessive`, `iobj`.
 
 spaCy's `oprd` (object predicate) stays, and so does any label that is unknown here.
 """
@@ -15,11 +16,11 @@ spaCy's `oprd` (object predicate) stays, and so does any label that is unknown h
 from rule_baselines.syntax.dependency import ROOT, DependencyTree
 
 LABELS = frozenset([
-    "acomp", "advcl", "advmod", "amod", "appos", "attr", "aux", "auxpass", "cc", "ccomp", "conj", "cop", "csubj",
-    "csubjpass", "dep", "det", "discourse", "dislocated", "dobj", "expl", "goeswith", "infmod", "iobj", "list",
-    "mark", "meta", "mwe", "neg", "nn", "npadvmod", "nsubj", "nsubjpass", "num", "number", "oprd", "orphan",
-    "parataxis", "partmod", "pcomp", "pobj", "poss", "possessive", "preconj", "predet", "prep", "prt", "punct",
-    "quantmod", "rcmod", "reparandum", "root", "tmod", "vocative", "xcomp",
+    "acomp", "advcl", "advmod", "amod", "appos", "attr", "aux", "auxpass", "cc", "ccomp", "conj", "cop",
+    "csubj", "csubjpass", "dep", "det", "discourse", "dislocated", "dobj", "expl", "goeswith", "infmod",
+    "iobj", "list", "mark", "meta", "mwe", "neg", "nn", "npadvmod", "nsubj", "nsubjpass", "num", "number",
+    "oprd", "orphan", "parataxis", "partmod", "pcomp", "pobj", "poss", "possessive", "preconj", "predet",
+    "prep", "prt", "punct", "quantmod", "rcmod", "reparandum", "root", "tmod", "vocative", "xcomp",
 ])  # fmt: skip
 BE = frozenset(["be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m"])
 

@@ -80,9 +80,8 @@ def compare_commands(student: str, teacher: str, sentences: list[str], lines: in
         print(f"{lines:,} lines, whole process, {available_cores()} cores")
         for name, own in runs.items():
             each = ", ".join(f"{run[0]:.1f}" for run in own)
-            print(
-                f"  {name:<12}{seconds[name]:6.1f} s ({each}){lines / seconds[name]:8.0f} lines/s{peaks[name]:6.0f} MB"
-            )
+            speed = f"{lines / seconds[name]:.0f} lines a second"
+            print(f"  {name:<12}{seconds[name]:.1f} s ({each}), {speed}, {peaks[name]:.0f} MB")
         print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
         if len(sentences) > lines:
             elapsed, peak = run_command(student, whole, output)

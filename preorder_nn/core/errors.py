@@ -25,6 +25,10 @@ class InputError(PreorderError):
         return f"{name}: {self.cause}" if self.line is None else f"{name}, line {self.line}: {self.cause}"
 
 
+class EncodingError(InputError):
+    """A file that is not in the encoding that it was read in."""
+
+
 class PreorderWarning(UserWarning):
     """The work went on, but the user should know."""
 

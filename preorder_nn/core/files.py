@@ -14,7 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.errors import EncodingError, InputError, PreorderError
 
 StrPath = str | PathLike[str]
 
@@ -108,7 +108,7 @@ def _decode(stream: Any, path: StrPath, encoding: str | None) -> io.TextIOWrappe
     fewer, more = sorted([head[0::2].count(0), head[1::2].count(0)])
     if not (marked or encoding) and not fewer and more >= max(2, len(head) // 3):
         cause = "this looks like UTF-16 without a byte-order mark; pass --encoding utf-16-le or utf-16-be"
-        raise InputError(path, 1, cause)
+        raise EncodingError(path, 1, cause)
     try:
         return io.TextIOWrapper(stream, marked or encoding or "utf-8", "preorder_nn.mark", newline="\n")
     except LookupError as error:
@@ -123,7 +123,7 @@ def _split_lines(text: io.TextIOWrapper, path: StrPath) -> Iterator[str]:
         line = raw.removesuffix("\n").removesuffix("\r")
         if _UNDECODABLE in line:
             cause = f"not valid {text.encoding}; name the file's encoding with --encoding, such as cp1252"
-            raise InputError(path, number, cause)
+            raise EncodingError(path, number, cause)
         if number == 1 and "\r" in line and not raw.endswith("\n"):
             cause = "lines end in a lone \\r, which no --encoding mends; convert them with: tr '\\r' '\\n'"
             raise InputError(path, number, cause)

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core.errors import InputError, PreorderError, suggest
+from preorder_nn.core.errors import EncodingError, InputError, PreorderError, suggest
 from preorder_nn.core.files import StrPath
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
 
@@ -116,7 +116,13 @@ def _kind_of(path: Path) -> str:
         raise InputError(path, None, f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}")
     from preorder_nn.core.documents import read_mapping  # pydantic is slow to import
 
-    teacher = read_mapping(document).get("teacher")
+    try:
+        teacher = read_mapping(document).get("teacher")
+    except EncodingError as error:
+        cause = (
+            "a rule file must be saved as UTF-8, or with a byte-order mark; --encoding is for the text alone"
+        )
+        raise InputError(document, error.line, cause) from error
     if teacher not in registered_names():
         hint = suggest(str(teacher), registered_names())
         raise InputError(document, None, f"the key 'teacher' must name who reads these rules; {hint}")

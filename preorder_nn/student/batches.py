@@ -99,8 +99,11 @@ class TrainingData:
         plans = []
         for length in np.unique(rows[:, 2]).tolist():
             members = rows[rows[:, 2] == length, :2]
-            sections = min(len(members), -(-len(members) * (length + 1) // self._settings.batch_words))
-            plans += [(length, part) for part in np.array_split(members, sections)]
+            # One batch shape per length, since a CPU compiles kernels by shape. The rest waits an epoch.
+            size = min(len(members), max(1, self._settings.batch_words // (length + 1)))
+            plans += [
+                (length, members[start : start + size]) for start in range(0, len(members) - size + 1, size)
+            ]
         return [plans[index] for index in random.permutation(len(plans))]
 
     def _build(self, length: int, members: np.ndarray, random: np.random.Generator) -> Batch:

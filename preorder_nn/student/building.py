@@ -1,5 +1,6 @@
 """Make the network that a recipe starts from, and save the one that it ends with."""
 
+import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from transformers import AutoConfig, AutoTokenizer
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.output import output_folder
-from preorder_nn.core.registry import load
+from preorder_nn.core.registry import STUDENT_CONFIG, load
 from preorder_nn.student.batches import TrainingData
 from preorder_nn.student.encoders import RangedLinear, encoder_class
+from preorder_nn.student.folder import WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork
 from preorder_nn.student.quiet import quiet_transformers
 from preorder_nn.student.recipe import Network, StudentRecipe
@@ -104,3 +106,6 @@ def save_student(network: PointerNetwork, folder: Path) -> None:
     }
     with output_folder(folder) as draft, quiet_transformers():
         network.save_pretrained(draft, state_dict=weights)
+        shutil.copymode(
+            draft / STUDENT_CONFIG, draft / WEIGHTS_FILE
+        )  # safetensors writes for its owner alone

@@ -6,6 +6,8 @@ Arrays are those of `PointerOutput`, where node 0 is the start.
 import numpy as np
 from numba import njit
 
+_LARGEST_LOGIT = 70  # far beyond a trained network's, and within float32 after exp
+
 _compiled = njit(cache=True, nogil=True)
 
 
@@ -20,8 +22,9 @@ def decode_pointer(successor: np.ndarray, keep: np.ndarray, lookahead: float, be
 def decode_brackets(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> np.ndarray:
     """The binary bracketing, each node straight or inverted, with the best expected tau and adjacency."""
     words = keep.shape[1] - 1
-    adjacent = np.exp(successor[:, :, 1:] - successor[:, :, 1:].max(axis=2, keepdims=True))
-    adjacent *= np.float32(cohesion * words) / adjacent.sum(axis=2, keepdims=True)
+    # A softmax by clipping and a product, since NumPy reduces short rows slowly.
+    adjacent = np.exp(successor[:, :, 1:].clip(-_LARGEST_LOGIT, _LARGEST_LOGIT))
+    adjacent *= np.float32(cohesion * words) / (adjacent @ np.ones((words, 1), np.float32))
     return best_bracketings(np.tanh(np.float32(-0.5) * keep[:, 1:, 1:]), adjacent)
 
 

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from onnx import TensorProto, helper, numpy_helper
+
+from preorder_nn.core.layout import MAX_PIECE_WORDS
+from preorder_nn.student import onnx_format
 
 _CONTRIB = "com.microsoft"
 # Seven bits: without VNNI, x86 sums two products in 16 bits, and eight would saturate.
@@ -15,7 +17,7 @@ _WEIGHT_LEVELS = 63
 
 
 def build_graph(config: Mapping[str, Any], weights: Mapping[str, np.ndarray], int8: bool) -> bytes:
-    """From `input_ids`, and `distances` [nodes, nodes] into the bias tables, to `successor` and `keep`."""
+    """From `input_ids` to `successor` and `keep`, for sentences of up to `MAX_PIECE_WORDS` words."""
     graph = _Graph(config, weights, int8)
     rows = graph.add("Gather", weights["encoder.embedding.weight"], "input_ids")
     states = graph.flatten(graph.add("ReduceSum", rows, _ints(2), keepdims=0))
@@ -23,17 +25,21 @@ def build_graph(config: Mapping[str, Any], weights: Mapping[str, np.ndarray], in
         states = graph.attention(states, f"encoder.layers.{layer}")
         states = graph.feed_forward(states, f"encoder.layers.{layer}")
     graph.pair_scores(graph.normalize(states))
-    inputs = [
-        helper.make_tensor_value_info(name, TensorProto.INT32, None) for name in ("input_ids", "distances")
-    ]
-    outputs = [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in ("successor", "keep")]
-    body = helper.make_graph(graph.nodes, "student", inputs, outputs, graph.constants)
-    versions = [helper.make_opsetid("", 17), helper.make_opsetid(_CONTRIB, 1)]
-    return helper.make_model(body, opset_imports=versions, ir_version=8).SerializeToString()
+    inputs = [onnx_format.port("input_ids", "int32")]
+    outputs = [onnx_format.port(name, "float32") for name in ("successor", "keep")]
+    return onnx_format.model(graph.nodes, graph.constants, inputs, outputs, {"": 17, _CONTRIB: 1})
 
 
 def _ints(*values: int) -> np.ndarray:
     return np.array(values, np.int64)
+
+
+def _to_levels(weight: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """int8 weights, and a scale and a zero point for each output channel."""
+    rows = weight.reshape(len(weight), -1)
+    scales = np.maximum(np.abs(rows).max(axis=1), np.float32(1e-4)) / np.float32(_WEIGHT_LEVELS)
+    levels = np.rint(rows / scales[:, None]).astype(np.int8).reshape(weight.shape)
+    return levels, scales, np.zeros(len(scales), np.int8)
 
 
 class _Graph:
@@ -41,20 +47,22 @@ class _Graph:
 
     def __init__(self, config: Mapping[str, Any], weights: Mapping[str, np.ndarray], int8: bool) -> None:
         self.config, self.weights, self.int8 = config, weights, int8
-        self.nodes: list[Any] = []
-        self.constants: list[Any] = []
+        self.nodes: list[bytes] = []
+        self.constants: list[bytes] = []
         leading = self.add("Shape", "input_ids", end=2)
         self.by_sentence = self.add("Concat", leading, _ints(-1), axis=0)
+        self.square = self.add("Gather", leading, _ints(1, 1))
 
     def add(self, operator: str, *inputs: Any, output: str | None = None, **attributes: Any) -> str:
         names = [value if isinstance(value, str) else self._constant(value) for value in inputs]
         output = output or f"node{len(self.nodes)}"
-        self.nodes.append(helper.make_node(operator, names, [output], **attributes))
+        self.nodes.append(onnx_format.node(operator, names, output, **attributes))
         return output
 
     def _constant(self, value: Any) -> str:
-        self.constants.append(numpy_helper.from_array(np.asarray(value), f"constant{len(self.constants)}"))
-        return self.constants[-1].name
+        name = f"constant{len(self.constants)}"
+        self.constants.append(onnx_format.tensor(name, np.asarray(value)))
+        return name
 
     def normalize(self, states: str) -> str:
         return self.add("LayerNormalization", states, np.ones(self.config["width"], np.float32))
@@ -69,17 +77,24 @@ class _Graph:
         """The input of the linear layer `name`, with its scale and zero point if it is int8."""
         if not self.int8:
             return [states]
-        scale, zero = np.float32(self.weights[f"{name}.input_range"] / 127), np.uint8(128)
-        return [self.add("QuantizeLinear", states, scale, zero), scale, zero]
+        return [self.add("QuantizeLinear", states, *self.input_scale(name)), *self.input_scale(name)]
+
+    def input_scale(self, name: str) -> list[Any]:
+        return [np.float32(self.weights[f"{name}.input_range"] / 127), np.uint8(128)]
 
     def linear(self, source: list[Any], weight: np.ndarray, bias: np.ndarray, *output_scale: Any) -> str:
         if not self.int8:
             return self.add("Gemm", source[0], np.ascontiguousarray(weight.T), bias)
-        scales = np.maximum(np.abs(weight).max(axis=1), np.float32(1e-4)) / np.float32(_WEIGHT_LEVELS)
-        levels = np.ascontiguousarray(np.rint(weight / scales[:, None]).astype(np.int8).T)
+        levels, scales, zeros = _to_levels(weight)
         whole_bias = np.rint(bias / (scales * source[1])).astype(np.int32)
-        zeros = np.zeros(len(scales), np.int8)
-        return self.add("QGemm", *source, levels, scales, zeros, whole_bias, *output_scale, domain=_CONTRIB)
+        arguments = [*source, np.ascontiguousarray(levels.T), scales, zeros, whole_bias, *output_scale]
+        return self.add("QGemm", *arguments, domain=_CONTRIB)
+
+    def distance_bias(self, table: np.ndarray) -> str:
+        """Every length's matrix is a corner of the largest."""
+        index, reach = np.arange(MAX_PIECE_WORDS + 1), self.config["reach"]
+        largest = table[..., (index[None, :] - index[:, None]).clip(-reach, reach) + reach]
+        return self.add("Slice", largest, _ints(0, 0), self.square, _ints(-2, -1))
 
     def parameters(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         return self.weights[f"{name}.weight"], self.weights[f"{name}.bias"]
@@ -91,7 +106,7 @@ class _Graph:
             self.unflatten(self.linear(source, *part))
             for part in zip(np.split(weight, 3), np.split(bias, 3), strict=True)
         ]
-        distance = self.add("Gather", self.weights[f"{layer}.distance.table"][None], "distances", axis=2)
+        distance = self.distance_bias(self.weights[f"{layer}.distance.table"][None])
         heads = self.config["attention_heads"]
         attended = self.add("MultiHeadAttention", *parts, "", "", distance, num_heads=heads, domain=_CONTRIB)
         merged = self.linear(
@@ -99,16 +114,23 @@ class _Graph:
         )
         return self.add("Add", states, merged)
 
+    def convolve(self, states: str, layer: str) -> list[Any]:
+        """The input of the layer's `expand`, as `quantize` gives it."""
+        taps = self.weights[f"{layer}.taps"].T[:, None, :]  # [width, 1, 3]
+        shape: dict[str, Any] = {"group": len(taps), "pads": [1, 1]}
+        if not self.int8:
+            by_channel = self.add("Transpose", self.unflatten(states), perm=[0, 2, 1])
+            mixed = self.add("Conv", by_channel, np.ascontiguousarray(taps), **shape)
+            return [self.flatten(self.add("Transpose", mixed, perm=[0, 2, 1]))]
+        # Both read normalised states, so the convolution can use the projection's range.
+        levels, *scale = self.quantize(self.unflatten(states), f"{layer}.projection")
+        output_scale = self.input_scale(f"{layer}.expand")
+        arguments = [levels, *scale, *_to_levels(taps), *output_scale]
+        mixed = self.add("QLinearConv", *arguments, channels_last=1, domain=_CONTRIB, **shape)
+        return [self.flatten(mixed), *output_scale]
+
     def feed_forward(self, states: str, layer: str) -> str:
-        own = self.unflatten(self.normalize(states))
-        taps = self.weights[f"{layer}.taps"]
-        previous = self.add("Pad", own, _ints(0, 1, 0, 0, -1, 0))
-        following = self.add("Pad", own, _ints(0, -1, 0, 0, 1, 0))
-        terms = [
-            self.add("Mul", shifted, tap)
-            for shifted, tap in zip((previous, own, following), taps, strict=True)
-        ]
-        source = self.quantize(self.flatten(self.add("Sum", *terms)), f"{layer}.expand")
+        source = self.convolve(self.normalize(states), layer)
         if self.int8:
             # Clipping at a zero point of 0 is the ReLU, so the wide layer never exists as floats.
             scale = [np.float32(self.weights[f"{layer}.contract.input_range"] / 255), np.uint8(0)]
@@ -136,4 +158,4 @@ class _Graph:
             queries = self.unflatten(self.linear(source, query_weight[rows], query_bias[rows]))
             keys = self.unflatten(self.linear(source, key_weight[rows], key_bias[rows]))
             product = self.add("FusedMatMul", queries, keys, transB=1, domain=_CONTRIB)
-            self.add("Add", product, self.add("Gather", table, "distances"), output=output)
+            self.add("Add", product, self.distance_bias(table), output=output)

@@ -26,7 +26,6 @@ class OnnxScorer:
         if f"encoder.layers.{folder.config['layers']}.taps" in weights:
             raise ValueError("the weights have more layers than the configuration")
         self.lookahead = float(weights["lookahead"])
-        self._reach = folder.config["reach"]
         # A network that was saved without `calibrate` has no ranges, and runs in float32.
         int8 = int8 and all(value > 0 for name, value in weights.items() if name.endswith("input_range"))
         options = onnxruntime.SessionOptions()
@@ -38,9 +37,5 @@ class OnnxScorer:
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
 
     def score(self, sentences: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
-        index = np.arange(len(sentences[0]) + 1, dtype=np.int32)
-        distances = (index[None, :] - index[:, None]).clip(-self._reach, self._reach) + self._reach
-        successor, keep = self._session.run(
-            None, {**self._vocabulary.encode(sentences), "distances": distances}
-        )
+        successor, keep = self._session.run(None, self._vocabulary.encode(sentences))
         return successor, keep

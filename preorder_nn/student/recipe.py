@@ -24,8 +24,8 @@ class Network(Schema):
     pieces: int = Field(default=16_000, ge=30)
     width: PositiveInt = 128
     layers: PositiveInt = 4
-    attention_width: PositiveInt = 128
-    attention_heads: PositiveInt = 4
+    attention_width: PositiveInt = 64
+    attention_heads: PositiveInt = 2
     feed_forward: PositiveInt = 384
     head_width: PositiveInt = 48
     reach: PositiveInt = 32
@@ -113,7 +113,6 @@ class Training(Schema):
     upper_case: Probability = 0.01
     unknown_words: Probability = 0.03
     mixed_precision: Literal["no", "bf16", "fp16"] = "no"
-    compile: bool = False
     validate_every: PositiveInt = 1000
     seed: int = Field(default=1, ge=0, lt=2**31)
 

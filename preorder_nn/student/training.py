@@ -1,6 +1,7 @@
 """The training loop: one process or many (`torchrun`), CPU or GPU, resumable."""
 
 import json
+import os
 import sys
 import time
 from datetime import timedelta
@@ -40,7 +41,7 @@ _LABELLING_TIMEOUT = timedelta(hours=48)  # the other ranks wait while the first
 
 
 class _Objective(torch.nn.Module):
-    """The network with its losses, so that one wrapper compiles and distributes both."""
+    """The network with its losses, so that one wrapper distributes both."""
 
     def __init__(self, network: PointerNetwork) -> None:
         super().__init__()
@@ -59,6 +60,9 @@ class _Objective(torch.nn.Module):
 
 def train_student(recipe: StudentRecipe, workers: int | None = None) -> None:
     """Leave in `recipe.output` the network with the best mean dev tau."""
+    # The default of 1,024 is too few for the kernels of all sentence lengths; each miss compiles again.
+    for variable in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
+        os.environ.setdefault(variable, "8192")
     run = _Run(recipe, workers)
     run.train()
     run.accelerator.end_training()
@@ -92,8 +96,6 @@ class _Run:
         if self.record["step"]:
             load_state(self.state_path, self.network, optimizers)
         objective = _Objective(self.network)
-        if self.settings.compile:
-            objective.compile(dynamic=True)
         self.objective, *self.optimizers = self.accelerator.prepare(objective, *optimizers)
 
     def _starting_record(self) -> dict[str, Any]:

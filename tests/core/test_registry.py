@@ -29,6 +29,12 @@ def test_a_folder_without_a_model_is_named(tmp_path):
         load(tmp_path)
 
 
+def test_a_rule_file_in_a_code_page_names_the_remedy_that_works(tmp_path):
+    (tmp_path / "rules.yaml").write_bytes("teacher: precedence\n# café\n".encode("cp1252"))
+    with pytest.raises(PreorderError, match="line 2: a rule file must be saved as UTF-8"):
+        load(tmp_path / "rules.yaml")
+
+
 def test_a_hub_id_is_downloaded(monkeypatch):
     asked = []
 

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Score reorderers on a test set: benchmarks/word_order.sh SET NAME...
+# SET is gold (human links, Japanese), or flores-ja, -ko, -hi, -ur or -tr (automatic links, made once).
+set -euo pipefail
+set_name=$1
+shift
+data=${PREORDER_DATA:?set it to the folder of corpora}
+cache=${CACHE_DIR:-runs/cache}
+mkdir -p "$cache"
+
+if [ "$set_name" = gold ]; then
+    source=$data/kftt-gold-ja/dev.en links=$data/kftt-gold-ja/dev.align flags=(--pretokenized)
+else
+    language=${set_name#flores-}
+    source=$data/flores/dev.en links=$cache/$set_name.align flags=()
+    corpus=$data/mixed-$language
+    [ "$language" != ja ] || corpus=$data/kyoto-ja
+    # Aligned in source order, so that the links favour no reorderer; flores itself is not learned from.
+    [ -f "$links" ] || preorder-nn align --source "$source" --target "$data/flores/dev.$language" --stem 5 \
+        --learn-source <(zcat "$corpus/train.en.gz" | head -n 100000) \
+        --learn-target <(zcat "$corpus/train.$language.gz" | head -n 100000) -o "$links"
+fi
+
+for name in "$@"; do
+    # NAME may carry flags, as in "en-ja --option decoder=greedy".
+    preorder-nn reorder "$source" "${flags[@]}" --cache-dir "$cache" --format order -m $name |
+        preorder-nn evaluate --align "$links" --order - |
+        awk -v name="$name" 'NR <= 6 { row = row " | " $2 (NR <= 2 ? " " $3 " " $4 : "") } END { print "| " name row " |" }'
+done

@@ -1,0 +1,25 @@
+# A short run for comparing signals. docs/results.md gives the --set overrides of each row.
+format_version: 1
+output: runs/ablation
+decoding:
+  precedence_heads: {order: 1}
+data:
+  kyoto:
+    corpus:
+      source: ${PREORDER_DATA}/kyoto-ja/train.en.gz
+      target: ${PREORDER_DATA}/kyoto-ja/train.ja.gz
+      target_language: ja
+      aligner: {preorder: precedence-tuned, samplers: 2}
+      dev:
+        source: ${PREORDER_DATA}/kyoto-ja/dev.en
+        target: ${PREORDER_DATA}/kyoto-ja/dev.ja
+    signals:
+      - {kind: teacher, teachers: [precedence-tuned], trains: {pointer: 1, order: 1}}
+links:
+  ignore_words: [the, a, an, is, was, are, were, be, been, has, have, had]
+exclude:
+  - ${PREORDER_DATA}/kftt-gold-ja/dev.en
+training:
+  steps: 800
+  batch_words: 2000
+  mixed_precision: bf16

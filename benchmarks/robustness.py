@@ -76,9 +76,7 @@ def report(name: str, expected: Sequence[list[int]], found: Sequence[list[int]])
     alike = [(one, other) for one, other in pairs if len(one) == len(other)]
     tau = summarize(score_sentence(links_of_order(one), other) for one, other in alike)["tau"]
     changed = sum(one != other for one, other in pairs)
-    print(
-        f"{name:<18}{changed} of {len(pairs)} orders differ, {len(pairs) - len(alike)} in length; tau {tau:.2f}"
-    )
+    print(f"{name:<18}{changed} of {len(pairs)} differ, {len(pairs) - len(alike)} in length; tau {tau:.2f}")
 
 
 @app.command()

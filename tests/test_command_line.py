@@ -114,7 +114,8 @@ def test_an_interrupt_ends_quietly_and_leaves_no_file(tmp_path, number):
         process.stdin.flush()
         while not list(tmp_path.iterdir()):
             time.sleep(0.05)
-        os.killpg(process.pid, number)
+        # A terminal signals the workers too.
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
         assert process.wait(60) == 128 + number
         assert process.stderr.read() == b""
     assert not list(tmp_path.iterdir())

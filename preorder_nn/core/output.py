@@ -40,9 +40,10 @@ def open_output(path: StrPath | None, inputs: Iterable[StrPath] = ()) -> Iterato
         raise InputError(path, None, "the output would overwrite its own input; choose another name")
     with _naming_faults(path), ExitStack() as stack:
         # A device or a pipe cannot be replaced, so it is written directly.
-        is_special = target.exists() and not target.is_file()
+        # /dev/stdout may lead to a file that the shell opened, perhaps for appending.
+        is_special = (target.exists() and not target.is_file()) or str(target.parent) in ("/dev", "/dev/fd")
         draft = target if is_special else stack.enter_context(_draft_of(target.resolve()))
-        stream = stack.enter_context(draft.open("wb"))
+        stream = stack.enter_context(draft.open("ab"))
         if target.suffix in _COMPRESSORS:
             stream = stack.enter_context(_COMPRESSORS[target.suffix](stream))
         yield stack.enter_context(io.TextIOWrapper(stream, "utf-8", newline="\n"))

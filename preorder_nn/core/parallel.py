@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -51,7 +52,9 @@ def map_in_order(function: Callable[[T], R], tasks: Iterable[T], workers: int | 
     pending: deque[Future[Any]] = deque()
     try:
         for task in chain(first, tasks):
-            pending.append(pool.submit(_run, task))
+            # A worker that starts here inherits the mask, so Ctrl-C cannot break into its imports.
+            with _ctrl_c(held_back=True):
+                pending.append(pool.submit(_run, task))
             if len(pending) > 2 * workers:
                 yield _collect(pending.popleft())
         while pending:
@@ -60,6 +63,18 @@ def map_in_order(function: Callable[[T], R], tasks: Iterable[T], workers: int | 
         raise PreorderError("a worker process died, perhaps for lack of memory; try fewer workers") from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _ctrl_c(held_back: bool) -> Iterator[None]:
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK if held_back else signal.SIG_UNBLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class _Deferred:
@@ -71,7 +86,7 @@ class _Deferred:
 
 def _start_worker(function: _Deferred) -> None:
     global _worker_function
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     _worker_function = multiprocessing.reduction.ForkingPickler.loads(function.pickled)
@@ -84,8 +99,13 @@ def _exit_with_parent() -> None:
 
 
 def _run(task: Any) -> tuple[Any, list[Any]]:
-    with warnings.catch_warnings(record=True) as caught:
-        return _worker_function(task), [warning.message for warning in caught]
+    # Ctrl-C ends a task at once, and reaches the parent as its result.
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with _ctrl_c(held_back=False), warnings.catch_warnings(record=True) as caught:
+            return _worker_function(task), [warning.message for warning in caught]
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _collect(future: Future[Any]) -> Any:

@@ -10,6 +10,7 @@ import typer
 
 from preorder_nn.cli.align import align
 from preorder_nn.cli.catalog import explain, list_reorderers
+from preorder_nn.cli.compare import compare
 from preorder_nn.cli.evaluate import evaluate, oracle
 from preorder_nn.cli.learn import learn, rules
 from preorder_nn.cli.reorder import reorder
@@ -28,6 +29,7 @@ app.command()(align)
 app.command()(train)
 app.command()(translate)
 app.command()(evaluate)
+app.command()(compare)
 app.command()(oracle)
 app.command()(explain)
 app.command("list")(list_reorderers)

@@ -1,0 +1,48 @@
+"""Find every fault that can be found before the hours of work begin."""
+
+from tempfile import TemporaryFile
+
+from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.extras import require
+from preorder_nn.core.registry import load
+from preorder_nn.experiments.corpus import SPLITS
+from preorder_nn.experiments.preordering import ORACLE
+from preorder_nn.experiments.recipe import Recipe
+from preorder_nn.experiments.scoring import INSTALL, import_ribes
+
+
+def check_recipe(recipe: Recipe) -> None:
+    """Libraries, reorderers, models and the output folder. The corpus is checked as it is read."""
+    import_thot()
+    import_ribes()
+    for library in ("matplotlib", "jinja2"):
+        require(library, "the report", INSTALL)
+    recipe.corpus.split_target("")
+    load(recipe.aligner.preorder)
+    for entry in recipe.reorderers:
+        if entry.name != ORACLE:
+            try:
+                entry.load(recipe.corpus.pretokenized)("A parser loads on first use .")
+            except PreorderError as error:
+                raise PreorderError(f"reorderers: {entry.name}: {error}") from error
+    if recipe.neural:
+        from preorder_nn.experiments.neural.system import check_machine_and_model
+
+        check_machine_and_model(recipe.neural)
+    _check_output(recipe)
+
+
+def _check_output(recipe: Recipe) -> None:
+    written = [(recipe.output / name).resolve() for name in ("corpora", "translations")]
+    for part in map(recipe.corpus.part, SPLITS):
+        for path in filter(None, (part.source, part.target)):
+            if any(path.resolve().is_relative_to(folder) for folder in written):
+                raise InputError(
+                    path, None, "the output would overwrite its own input; choose another output"
+                )
+    nearest = next(path for path in (recipe.output, *recipe.output.absolute().parents) if path.exists())
+    try:
+        TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(recipe.output, None, f"cannot write: {error.strerror}") from error

@@ -1,0 +1,1 @@
+"""A neural system, trained through the collator."""

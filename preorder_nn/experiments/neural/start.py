@@ -1,0 +1,113 @@
+"""What every neural system starts from: one vocabulary, and a new or a pretrained model."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tokenizers import Tokenizer, decoders, models, pre_tokenizers, processors, trainers
+from transformers import MarianConfig, MarianMTModel, PreTrainedTokenizerFast
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.experiments.corpus import Corpus
+from preorder_nn.experiments.neural.settings import ModelSettings
+from preorder_nn.experiments.stages import Stage, Stages
+from preorder_nn.hf.loading import load_tokenizer, load_translation_model
+
+_END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
+_MAX_TOKENS = 1024
+
+
+def target_texts(corpus: Corpus) -> list[str]:
+    return [corpus.settings.cased([pair.target])[0] for pair in corpus["train"].pairs]
+
+
+def prepare_tokenizer(settings: ModelSettings, corpus: Corpus, stages: Stages) -> Stage:
+    """A stage that holds the tokenizer. For a pretrained model, its key follows the weights too."""
+    if settings.pretrained:
+        tokenizer = _pretrained_tokenizer(settings, settings.pretrained)
+        model = load_translation_model(settings.pretrained)
+        weights = hashlib.sha256(str(sorted(tokenizer.get_vocab().items())).encode())
+        for parameter in model.parameters():
+            weights.update(parameter.detach().float().numpy().tobytes())
+        inputs: list[Any] = [weights.hexdigest(), model.config.to_json_string(), settings.model_dump()]
+    else:
+        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary]
+
+    def work(folder: Path) -> dict[str, Any]:
+        (_learn_tokenizer(corpus, settings.vocabulary) if tokenizer is None else tokenizer).save_pretrained(
+            folder
+        )
+        return {}
+
+    return stages.run("vocabulary", "both languages", inputs, work)
+
+
+def _pretrained_tokenizer(settings: ModelSettings, name: str) -> Any:
+    tokenizer = load_tokenizer(name)
+    codes = {"src_lang": settings.source_code, "tgt_lang": settings.target_code}
+    if not hasattr(tokenizer, "src_lang"):
+        if any(codes.values()):
+            raise PreorderError("this model's tokenizer takes no source_code or target_code; see prefix")
+        return tokenizer
+    known = {*tokenizer.get_vocab(), *getattr(tokenizer, "lang_code_to_id", ())}
+    if not known.issuperset(codes.values()):
+        raise PreorderError(
+            "a multilingual model needs a source_code and a target_code that its tokenizer knows, "
+            f"not {settings.source_code!r} and {settings.target_code!r}"
+        )
+    return tokenizer
+
+
+def open_tokenizer(settings: ModelSettings, folder: Path) -> Any:
+    tokenizer = load_tokenizer(folder)
+    if settings.source_code:
+        tokenizer.src_lang, tokenizer.tgt_lang = settings.source_code, settings.target_code
+    return tokenizer
+
+
+def _learn_tokenizer(corpus: Corpus, size: int) -> Any:
+    """Byte-pair encoding within words, so that the order of the words cannot change their pieces."""
+
+    def lines() -> Iterator[str]:
+        yield from (" ".join(corpus.settings.cased(pair.source_words)) for pair in corpus["train"].pairs)
+        yield from target_texts(corpus)
+
+    pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
+    pieces.pre_tokenizer, pieces.decoder = pre_tokenizers.Metaspace(), decoders.Metaspace()
+    trainer = trainers.BpeTrainer(vocab_size=size, special_tokens=[_END, _UNKNOWN, _PAD], show_progress=False)
+    pieces.train_from_iterator(lines(), trainer)
+    pieces.post_processor = processors.TemplateProcessing(
+        single=f"$A {_END}", special_tokens=[(_END, pieces.token_to_id(_END))]
+    )
+    return PreTrainedTokenizerFast(
+        tokenizer_object=pieces,
+        eos_token=_END,
+        unk_token=_UNKNOWN,
+        pad_token=_PAD,
+        model_max_length=_MAX_TOKENS,
+        model_input_names=["input_ids", "attention_mask"],
+        clean_up_tokenization_spaces=False,
+    )
+
+
+def build_model(settings: ModelSettings, tokenizer: Any) -> Any:
+    if settings.pretrained:
+        return load_translation_model(settings.pretrained).float()
+    sizes = {"layers": settings.layers, "attention_heads": settings.heads, "ffn_dim": settings.feed_forward}
+    config = MarianConfig(
+        vocab_size=len(tokenizer),
+        d_model=settings.width,
+        dropout=settings.dropout,
+        activation_function="relu",
+        scale_embedding=True,
+        # Scaled embeddings then start as large as the sinusoids that are added to them.
+        init_std=(2 * settings.width) ** -0.5,
+        max_position_embeddings=_MAX_TOKENS,
+        pad_token_id=tokenizer.pad_token_id,
+        decoder_start_token_id=tokenizer.pad_token_id,
+        eos_token_id=tokenizer.eos_token_id,
+        forced_eos_token_id=tokenizer.eos_token_id,
+        **{f"{side}_{name}": size for side in ("encoder", "decoder") for name, size in sizes.items()},
+    )
+    return MarianMTModel(config)

@@ -1,0 +1,162 @@
+"""One training run through the collator and `Seq2SeqTrainer`. `torchrun` can start this module."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from transformers import PrinterCallback, Seq2SeqTrainer, Seq2SeqTrainingArguments, TrainerCallback, set_seed
+
+from preorder_nn.core.documents import Schema
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.files import read_lines, read_text
+from preorder_nn.experiments.neural.batches import plan_rows
+from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
+from preorder_nn.experiments.neural.snapshots import restore_snapshot, save_snapshot
+from preorder_nn.experiments.neural.start import build_model, open_tokenizer
+from preorder_nn.hf.collator import DataCollatorForPreordering
+from preorder_nn.hf.encoding import Mode
+from preorder_nn.hf.models import equip
+
+
+class Job(Schema):
+    model: ModelSettings
+    training: TrainingSettings
+    mode: Mode
+    seed: int
+    rows: Path  # JSON lines with `source` words, their `order` and the `target` text
+    tokenizer: Path
+    snapshot: Path
+    output: Path
+
+
+class _PlannedRows(torch.utils.data.Dataset):
+    def __init__(self, rows: list[dict[str, Any]], plan: np.ndarray) -> None:
+        self._rows, self._plan = rows, plan.ravel()
+
+    def __len__(self) -> int:
+        return len(self._plan)
+
+    def __getitem__(self, index: int) -> dict[str, Any]:
+        return self._rows[self._plan[index]]
+
+
+class _InOrderTrainer(Seq2SeqTrainer):
+    def _get_train_sampler(self, train_dataset: Any = None) -> Any:
+        return torch.utils.data.SequentialSampler(self.train_dataset)
+
+
+class _Resumable(TrainerCallback):
+    def __init__(self, job: Job, done: int, model: Any, optimizer: Any) -> None:
+        self._job, self._done, self._model, self._optimizer = job, done, model, optimizer
+
+    def on_step_begin(self, args: Any, state: Any, control: Any, **_: Any) -> None:
+        # With dropout seeded by the step, a resumed run needs no generator's state.
+        entropy = [self._job.seed, self._done + state.global_step, args.process_index]
+        torch.manual_seed(int(np.random.SeedSequence(entropy).generate_state(1)[0]))
+
+    def on_step_end(self, args: Any, state: Any, control: Any, **_: Any) -> None:
+        step, training = self._done + state.global_step, self._job.training
+        if step % training.save_every == 0 and step < training.steps and state.is_world_process_zero:
+            save_snapshot(self._job.snapshot, step, self._model, self._optimizer)
+
+
+def train(job: Job) -> None:
+    """Continues from `job.snapshot`, if that exists."""
+    settings = job.training
+    arguments = _arguments(job)
+    set_seed(job.seed)
+    tokenizer = open_tokenizer(job.model, job.tokenizer)
+    model = build_model(job.model, tokenizer).to(arguments.device)
+    if settings.device == "cpu":  # on a CPU, fused attention's backward pass is very slow in bf16
+        model.set_attn_implementation("eager")
+    if job.mode == "positions":
+        equip(model)
+    collator = DataCollatorForPreordering(
+        tokenizer,
+        model,
+        source="source",
+        target="target",
+        mode=job.mode,
+        prefix=job.model.prefix,
+        pretokenized=True,
+        truncation=True,
+        overwrite_record=True,  # a pretrained model may have been trained with another order
+    )
+    optimizer = _optimizer(model, settings)
+    done = restore_snapshot(job.snapshot, model, optimizer)
+    schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda step: _rate(done + step, settings))
+    arguments.max_steps = settings.steps - done
+
+    rows = [json.loads(line) for line in read_lines(job.rows)]
+    lengths = [
+        len(ids) for ids in tokenizer(text_target=[row["target"] for row in rows], verbose=False)["input_ids"]
+    ]
+    plan = plan_rows(lengths, settings.steps, settings.batch_size, job.seed)
+    trainer = _InOrderTrainer(
+        model,
+        arguments,
+        data_collator=collator,
+        train_dataset=_PlannedRows(rows, plan[done:]),
+        processing_class=tokenizer,
+        optimizers=(optimizer, schedule),
+        callbacks=[_Resumable(job, done, model, optimizer)],
+    )
+    trainer.remove_callback(PrinterCallback)
+    trainer.train()
+    if not all(weight.isfinite().all() for weight in model.parameters()):
+        raise PreorderError("training diverged; lower neural.training.learning_rate")
+    if trainer.is_world_process_zero():
+        model.save_pretrained(job.output)
+        tokenizer.save_pretrained(job.output)
+
+
+def _arguments(job: Job) -> Any:
+    settings = job.training
+    arguments = Seq2SeqTrainingArguments(
+        str(job.output),
+        per_device_train_batch_size=settings.batch_size // (settings.processes * settings.accumulation),
+        gradient_accumulation_steps=settings.accumulation,
+        label_smoothing_factor=settings.label_smoothing,
+        bf16=settings.precision == "bf16",
+        fp16=settings.precision == "fp16",
+        use_cpu=settings.device == "cpu",
+        ddp_backend="gloo" if settings.device == "cpu" and settings.processes > 1 else None,
+        dataloader_pin_memory=settings.device != "cpu",
+        seed=job.seed,
+        remove_unused_columns=False,
+        save_strategy="no",
+        logging_strategy="no",
+        report_to="none",
+        disable_tqdm=not sys.stderr.isatty(),
+    )
+    if arguments.n_gpu > 1:  # `Trainer` would spread one process over all GPUs, and multiply the batch
+        arguments._n_gpu = 1
+    if arguments.world_size != settings.processes:
+        raise PreorderError(
+            f"training has {arguments.world_size} processes, not {settings.processes}; "
+            "run compare without torchrun, and set neural.training.processes"
+        )
+    return arguments
+
+
+def _optimizer(model: Any, settings: TrainingSettings) -> Any:
+    weights = [weight for weight in model.parameters() if weight.requires_grad]
+    groups = [
+        {"params": [weight for weight in weights if weight.ndim > 1], "weight_decay": settings.weight_decay},
+        {"params": [weight for weight in weights if weight.ndim <= 1], "weight_decay": 0.0},
+    ]
+    return torch.optim.AdamW(groups, settings.learning_rate, betas=(0.9, 0.98), fused=True)
+
+
+def _rate(step: int, settings: TrainingSettings) -> float:
+    """The learning rate's share: straight up, then straight down to zero."""
+    warmup = int(settings.steps * settings.warmup_share)
+    return (step + 1) / warmup if step < warmup else (settings.steps - step) / max(settings.steps - warmup, 1)
+
+
+if __name__ == "__main__":
+    train(Job.model_validate_json(read_text(sys.argv[1])))
+    torch.distributed.destroy_process_group()

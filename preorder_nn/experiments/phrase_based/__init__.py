@@ -1,0 +1,1 @@
+"""A phrase-based system on Thot's decoder."""

@@ -1,0 +1,109 @@
+"""Thot's stack decoder, and the forms in which it takes words and weights."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.output import write_lines
+from preorder_nn.core.parallel import chunked
+from preorder_nn.core.progress import progress
+from preorder_nn.experiments.phrase_based.mert import Candidate
+from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
+
+
+class Feature(NamedTuple):
+    name: str
+    start: float
+    low: float
+    high: float
+
+
+# In Thot's order. Each is a log-probability, so a negative weight on the first rewards length. The language
+# model's weight fixes the scale. The lexicons know no sentence lengths, so the last feature is off.
+FEATURES = (
+    Feature("word_penalty", -1.8, -4, 1),
+    Feature("language_model", 1, 1, 1),
+    Feature("target_phrase_length", 0.1, -0.5, 0.8),
+    Feature("jump", 0.03, 0.001, 0.25),
+    Feature("source_phrase_length", 0.2, -1, 1),
+    Feature("target_given_source", 0.7, 0.05, 2),
+    Feature("source_given_target", 0.7, 0.05, 2),
+    Feature("sentence_length", 0, 0, 0),
+)
+MAX_WORDS = 200  # Thot gives an empty translation for more
+
+_SIDE_FILES = {
+    "lambda": "0.7 0.7",  # the phrase table's share beside the lexicon's
+    "srcsegmlentable": "Uniform",
+    "trgsegmlentable": "Geometric",
+    "trgcutstable": "0.999",
+}
+_FUTURE_COST_WITH_DISTORTION = 6
+_SPECIAL = re.compile(r"[%<>|\x00-\x1f]|^(?:NULL|UNKNOWN_WORD)$")
+
+
+def escape(words: Iterable[str]) -> list[str]:
+    """Hide what Thot would take for markup, a field separator or one of its own symbols.
+
+    >>> escape(["a", "|||", "NULL"]), unescape(escape(["<s>", "5%"]))
+    (['a', '%%7C%7C%7C', '%NULL'], ['<s>', '5%'])
+    """
+    return ["%" + quote(word) if _SPECIAL.search(word) else word for word in words]
+
+
+def unescape(words: Iterable[str]) -> list[str]:
+    return [unquote(word[1:]) if word.startswith("%") else word for word in words]
+
+
+def write_side_files(prefix: Path) -> None:
+    for suffix, content in _SIDE_FILES.items():
+        write_lines(f"{prefix}.{suffix}", [content])
+
+
+class Decoder:
+    """Takes and gives plain words. A word without a translation is copied."""
+
+    def __init__(self, tables: Path, language_model: Path, settings: PhraseBasedSettings) -> None:
+        thot = import_thot()
+        self._model = thot.translation.SmtModel(thot.alignment.AlignmentModelType.IBM1)
+        for path, load in [
+            (tables, self._model.load_translation_model),
+            (language_model, self._model.load_language_model),
+        ]:
+            if not load(str(path)):
+                raise InputError(path.parent, None, "Thot cannot load this stage; delete it and run again")
+        self._model.w, self._model.a = settings.translation_options, settings.max_phrase_words
+        self._model.heuristic = _FUTURE_COST_WITH_DISTORTION
+
+    def n_best(
+        self,
+        sentences: Sequence[Sequence[str]],
+        weights: Sequence[float],
+        jump_limit: int,
+        stack_size: int,
+        size: int,
+    ) -> list[list[Candidate]]:
+        """At least one candidate a sentence, with unweighted features."""
+        self._model.weights, self._model.non_monotonicity = list(weights), jump_limit
+        search = import_thot().translation.SmtDecoder(self._model)
+        search.s, search.is_breadth_first = stack_size, True
+        lists = []
+        for number, words in enumerate(progress(sentences, "decoding"), start=1):
+            pieces = list(chunked(escape(words), MAX_WORDS))
+            found = [search.translate_n(" ".join(piece), size if len(pieces) == 1 else 1) for piece in pieces]
+            if not all(found):
+                raise PreorderError(f"Thot found no translation of sentence {number}; raise stack_size")
+            if len(found) == 1:
+                lists.append([Candidate(_text(one.target), tuple(one.score_components)) for one in found[0]])
+            else:  # empty, or translated in pieces: there is no choice to learn from
+                text = _text(word for (best,) in found for word in best.target)
+                lists.append([Candidate(text, (0.0,) * len(FEATURES))])
+        return lists
+
+
+def _text(words: Iterable[str]) -> str:
+    return " ".join(unescape(words))

@@ -1,0 +1,1 @@
+"""Results as Markdown, plots and one HTML page."""

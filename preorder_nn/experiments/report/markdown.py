@@ -1,0 +1,35 @@
+"""The report as Markdown."""
+
+import re
+from collections.abc import Iterable
+
+from preorder_nn.experiments.report.tables import Table, tables
+from preorder_nn.experiments.results import Results
+
+# An underscore inside a word is no markup, and settings are full of them.
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
+
+
+def escape(text: str) -> str:
+    r"""
+    >>> print(escape("a|b <i> _c_ max_words"))
+    a\|b \<i\> \_c\_ max_words
+    """
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+
+
+def markdown_table(table: Table) -> str:
+    def row(cells: Iterable[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    rule = ["---" if column < table.text_columns else "---:" for column in range(len(table.header))]
+    return "\n".join(
+        [row(map(escape, table.header)), row(rule), *(row(map(escape, one)) for one in table.rows)]
+    )
+
+
+def markdown_report(results: Results) -> str:
+    blocks = [f"# {escape(results.name)}"]
+    for table in tables(results):
+        blocks += [f"## {table.title}", markdown_table(table), escape(table.note)]
+    return "\n\n".join(filter(None, blocks))

@@ -1,0 +1,180 @@
+"""The report's plots, as SVG."""
+
+import io
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from preorder_nn.experiments.report.tables import label
+from preorder_nn.experiments.results import SIGNIFICANCE_LEVEL, Results, System
+from preorder_nn.experiments.word_order import LONGEST_JUMP
+
+_STYLE: Any = {
+    "svg.fonttype": "none",  # the browser's fonts cover every script
+    "svg.hashsalt": "preorder-nn",  # equal results give equal files
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+}
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c510a")
+_MARKERS = "osD^vP<X>"
+_WIDTH = 8
+
+
+class Plot(NamedTuple):
+    name: str
+    caption: str
+    svg: str
+
+
+def plots(results: Results) -> list[Plot]:
+    drawn = []
+    for name, draw, caption in [
+        ("gains", _gains, "BLEU gains over the baseline, with 95% intervals. Filled marks are significant."),
+        (
+            "jump-limits",
+            _jump_limits,
+            "BLEU against the decoder's jump limit, as in Figure 5 of Xu et al. 2009.",
+        ),
+        ("bleu-tau", _bleu_against_tau, "BLEU against word order."),
+        (
+            "jumps",
+            _jump_differences,
+            "Jumps between the links of neighbouring source words: counts after pre-ordering minus counts "
+            "before, as in Figure 1 of Visweswariah et al. 2010. A jump of 1 is monotone, and the outermost "
+            "bars hold all longer jumps.",
+        ),
+    ]:
+        with matplotlib.rc_context(_STYLE):
+            if figure := draw(results):
+                svg = io.StringIO()
+                figure.savefig(
+                    svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+                )
+                drawn.append(Plot(name, caption, svg.getvalue()))
+    return drawn
+
+
+def _look(results: Results, reorderer: str) -> dict[str, Any]:
+    """One colour and mark for each reorderer, in all plots."""
+    place = [one.reorderer for one in results.word_order].index(reorderer)
+    colour = _COLOURS[(place - 1) % len(_COLOURS)] if place else "#333333"
+    return {"color": colour, "marker": _MARKERS[place % len(_MARKERS)]}
+
+
+def _panels(results: Results) -> dict[str, list[System]]:
+    """The tuned jump limits, and the neural systems."""
+    panels: dict[str, list[System]] = {}
+    for system in results.systems:
+        if system.dev_bleu is not None:
+            panels.setdefault("Neural" if system.mode else f"Phrase-based, {system.setting}", []).append(
+                system
+            )
+    return panels
+
+
+def _name(system: System) -> str:
+    return label(system.reorderer, system.is_oracle) + (f", {system.mode}" if system.mode else "")
+
+
+def _legend(figure: Figure, handles: dict[str, Any]) -> None:
+    figure.legend(list(handles.values()), list(handles), loc="outside right upper")
+
+
+def _gains(results: Results) -> Figure | None:
+    panels = {
+        title: gains
+        for title, systems in _panels(results).items()
+        if (gains := [(one, gain) for one in systems if (gain := one.scores["bleu"].gain)])
+    }
+    if not panels:
+        return None
+    heights = [len(gains) + 0.5 for gains in panels.values()]
+    figure = Figure((_WIDTH, 0.5 + 0.24 * sum(heights) + 0.35 * len(panels)), layout="constrained")
+    grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, (title, gains) in zip(grid, panels.items(), strict=True):
+        for row, (system, gain) in enumerate(gains):
+            look = _look(results, system.reorderer)
+            axes.hlines(row, *gain.interval, color=look["color"])
+            axes.plot(
+                gain.value, row, **look, markerfacecolor=None if gain.p < SIGNIFICANCE_LEVEL else "white"
+            )
+        axes.axvline(0, color="#333333", linewidth=0.8)
+        axes.set_yticks(range(len(gains)), [_name(system) for system, _ in gains])
+        axes.set_ylim(len(gains) - 0.4, -0.6)
+        axes.set_title(title, loc="left")
+    grid[-1].set_xlabel("BLEU gain")
+    return figure
+
+
+def _jump_limits(results: Results) -> Figure | None:
+    systems = results.of_kind("phrase-based")
+    limits = sorted({system.jump_limit or 0 for system in systems})
+    if len(limits) < 2:
+        return None
+    figure, handles = Figure((_WIDTH, 3.6), layout="constrained"), {}
+    axes = figure.subplots()
+    for order in results.word_order:
+        bleus = [system.scores["bleu"].value for system in systems if system.reorderer == order.reorderer]
+        [line] = axes.plot(
+            limits, bleus, linestyle=":" if order.is_oracle else "-", **_look(results, order.reorderer)
+        )
+        handles[label(order.reorderer, order.is_oracle)] = line
+    axes.set(xlabel="Jump limit (0 is monotone)", ylabel="BLEU", xticks=limits)
+    _legend(figure, handles)
+    return figure
+
+
+def _bleu_against_tau(results: Results) -> Figure | None:
+    panels: dict[str, Sequence[System]] = {}
+    for title, systems in _panels(results).items():
+        for mode in dict.fromkeys(system.mode for system in systems):
+            own = [one for one in systems if one.mode == mode or one is systems[0]]
+            panels[f"{title}, {mode}" if mode else title] = own
+    if not panels or len(results.word_order) < 2:
+        return None
+    taus = {one.reorderer: one.tau for one in results.word_order}
+    columns = min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    figure, handles = Figure((_WIDTH, 0.4 + 2.7 * rows), layout="constrained"), {}
+    first = None
+    for place, (title, shown) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(rows, columns, place, sharex=first, sharey=first)
+        first = first or axes
+        for system in shown:
+            point = taus[system.reorderer], system.scores["bleu"].value
+            [mark] = axes.plot(*point, linestyle="", **_look(results, system.reorderer))
+            handles[label(system.reorderer, system.is_oracle)] = mark
+        axes.set(xlabel="tau", ylabel="BLEU" if (place - 1) % columns == 0 else "")
+        axes.set_title(title, loc="left", fontsize=9)
+    _legend(figure, handles)
+    return figure
+
+
+def _jump_differences(results: Results) -> Figure | None:
+    baseline, *others = results.word_order
+    if not others:
+        return None
+    columns = min(len(others), 4 if len(others) > 6 or len(others) == 4 else 3)
+    rows = -(-len(others) // columns)
+    figure = Figure((_WIDTH, 0.5 + 1.9 * rows), layout="constrained")
+    grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    jumps = range(-LONGEST_JUMP, LONGEST_JUMP + 1)
+    for axes, order in zip(grid, others, strict=False):
+        differences = [order.jumps.get(jump, 0) - baseline.jumps.get(jump, 0) for jump in jumps]
+        axes.bar(jumps, differences, color=_look(results, order.reorderer)["color"])
+        axes.axhline(0, color="#333333", linewidth=0.8)
+        axes.set_xticks([-LONGEST_JUMP, -5, 1, 5, LONGEST_JUMP])
+        axes.set_title(label(order.reorderer, order.is_oracle), loc="left", fontsize=9)
+    for axes in grid[len(others) :]:
+        axes.remove()
+    figure.supxlabel("Jump in the target", fontsize=9)
+    figure.supylabel("After minus before", fontsize=9)
+    return figure

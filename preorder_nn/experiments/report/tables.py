@@ -1,0 +1,160 @@
+"""The report's tables as plain text, which Markdown and HTML each escape in their own way."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from preorder_nn.experiments.published import pair_gains
+from preorder_nn.experiments.results import SIGNIFICANCE_LEVEL, Gain, Results, Score, System
+
+METRIC_NAMES = {
+    "bleu": "BLEU",
+    "char_bleu": "Character BLEU",
+    "chrf": "chrF",
+    "ribes": "RIBES",
+    "isozaki_tau": "τ, from -1 to 1",
+    "isozaki_share": "Share with τ ≥ 0.8",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    note: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int  # the first ones; figures follow
+
+
+def label(reorderer: str, is_oracle: bool) -> str:
+    return f"{reorderer} (reads the reference)" if is_oracle else reorderer
+
+
+def tables(results: Results) -> list[Table]:
+    made = [_phrase_based(results), _neural(results), _word_order(results), _published(results)]
+    return [table for table in (*made, _corpus(results), _signatures(results)) if table.rows]
+
+
+def _gain(gain: Gain | None) -> list[str]:
+    if gain is None:
+        return ["baseline", "", ""]
+    star = "*" if gain.p < SIGNIFICANCE_LEVEL else ""
+    return [f"{gain.value:+.1f}{star}", "{:+.1f} to {:+.1f}".format(*gain.interval), f"{gain.p:.3f}"]
+
+
+def _score(score: Score) -> str:
+    return f"{score.value:.1f}" + ("" if score.deviation is None else f" ± {score.deviation:.1f}")
+
+
+def _systems(results: Results, title: str, note: str, systems: list[System], setting: str) -> Table:
+    others = [name for name in results.signatures if name != "bleu"]
+    has_seeds = any(system.seeds for system in systems)
+    rows = [
+        [
+            label(system.reorderer, system.is_oracle),
+            system.setting,
+            *([str(len(system.seeds))] if system.seeds else []),
+            _score(system.scores["bleu"]),
+            *_gain(system.scores["bleu"].gain),
+            *(_score(system.scores[name]) for name in others),
+            "" if system.dev_bleu is None else f"{system.dev_bleu:.1f}",
+        ]
+        for system in systems
+    ]
+    header = ["Reorderer", setting, *["Seeds"] * has_seeds, "BLEU", "Gain", "95% interval", "p"]
+    note += (
+        f" Intervals and p are from a paired bootstrap over test sentences; * marks p < {SIGNIFICANCE_LEVEL}."
+    )
+    return Table(title, note, [*header, *(METRIC_NAMES[name] for name in others), "Dev BLEU"], rows, 2)
+
+
+def _phrase_based(results: Results) -> Table:
+    note = (
+        "A gain is over identity at the same jump limit. "
+        "A row without dev BLEU uses the weights of the nearest tuned limit."
+    )
+    return _systems(results, "Phrase-based", note, results.of_kind("phrase-based"), "Search")
+
+
+def _neural(results: Results) -> Table:
+    note = (
+        "A gain is over identity in the mode text, between means over seeds. "
+        "± is the standard deviation over seeds, which the intervals do not cover."
+    )
+    return _systems(results, "Neural", note, results.of_kind("neural"), "Mode")
+
+
+def _word_order(results: Results) -> Table:
+    size = results.corpus["test"].pairs
+    rows = [
+        [
+            label(one.reorderer, one.is_oracle),
+            *(f"{figure:.1f}" for figure in (one.tau, one.frs, one.crossing)),
+            f"{1000 * one.cpu_seconds / size:.2f}" if one.cpu_seconds is not None else "",
+            f"{one.failed_parses:,}",
+        ]
+        for one in results.word_order
+    ]
+    note = (
+        "On the test set, against one set of automatic links. A tau of 50 is chance, and fewer crossings "
+        "are better. Times include parsing, but not loading. Failed parses are counted over the whole corpus."
+    )
+    header = ["Reorderer", "tau", "FRS", "Crossings", "CPU seconds for 1,000 lines", "Failed parses"]
+    return Table("Word order", note, header, rows, 1)
+
+
+def _published(results: Results) -> Table:
+    rows = []
+    for pair in pair_gains(results):
+        digits = 2 if pair.group.metric.startswith("isozaki") else 1
+        rows.append(
+            [
+                f"{pair.table.paper}, Table {pair.table.table}",
+                f"{pair.row.system} over {pair.row.baseline}",
+                f"en-{pair.group.language}, {pair.group.size}, {pair.table.corpus}",
+                METRIC_NAMES[pair.group.metric],
+                pair.reorderer + ", monotone" * pair.row.monotone + ", standing in" * pair.stands_in,
+                f"{pair.their_baseline:.{digits}f}",
+                f"{pair.their_gain:+.{digits}f}",
+                f"{pair.our_baseline:.{digits}f}",
+                f"{pair.our_gain:+.{digits}f}",
+            ]
+        )
+    note = (
+        "The corpora, their sizes, the parsers and the decoders differ, so only the direction and rough size "
+        "of a gain can be compared, never the scores. Where a paper's method was not run, the reorderer with "
+        "the best dev BLEU stands in."
+    )
+    if results.main_jump_limit is not None:
+        note += f" Our translation scores are phrase-based, at a jump limit of {results.main_jump_limit}."
+    header = ["Paper", "Their systems", "Their corpus", "Metric", "Our reorderer"]
+    header += ["Their baseline", "Their gain", "Our baseline", "Our gain"]
+    return Table("Beside the papers", note, header, rows, 5)
+
+
+def _corpus(results: Results) -> Table:
+    rows = []
+    for name, part in results.corpus.items():
+        counts = (part.pairs, part.source_words, part.empty, part.too_long)
+        seen = (part.sources_in_training, part.pairs_in_training)
+        figures = ["" if count is None else f"{count:,}" for count in (*counts, *seen)]
+        rows.append([name, ", ".join(_flatten(part.cuts)) or "none", *figures])
+    header = ["Part", "Cuts", "Pairs", "Source words", "Left out: empty", "Left out: too long"]
+    note = (
+        "Sentences that also occur in training, whatever their case and spacing, are scored like all others."
+    )
+    return Table("Corpus", note, [*header, "Sources in training", "Pairs in training"], rows, 2)
+
+
+def _signatures(results: Results) -> Table:
+    rows = [[METRIC_NAMES[name], signature] for name, signature in results.signatures.items()]
+    rows += [[one.reorderer, one.signature] for one in results.word_order]
+    rows += [[name, ", ".join(_flatten(part))] for name, part in results.settings.items()]
+    rows.append(["versions", ", ".join(_flatten(results.versions))])
+    return Table("Signatures and settings", "", ["Of", "Value"], rows, 2)
+
+
+def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{prefix}{key}.")
+        elif value != "":
+            yield f"{prefix}{key}={value}"

@@ -1,0 +1,101 @@
+"""What a comparison measured. It holds no corpus text and no path, so it can be published."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator
+
+from preorder_nn.core.documents import Schema, load_document
+from preorder_nn.core.files import StrPath
+from preorder_nn.core.output import write_lines
+
+FORMAT_VERSION = 1
+SIGNIFICANCE_LEVEL = 0.05
+
+Figure = Annotated[float, AfterValidator(lambda value: round(value, 4))]
+Interval = tuple[Figure, Figure]  # 95%
+
+
+class Gain(Schema):
+    value: Figure
+    interval: Interval
+    p: Figure
+
+
+class Score(Schema):
+    value: Figure  # the mean of `runs`
+    interval: Interval
+    runs: list[Figure]
+    deviation: Figure | None
+    gain: Gain | None  # None for the baseline
+
+
+class PartFacts(Schema):
+    pairs: int
+    source_words: int
+    empty: int  # pairs left out
+    too_long: int
+    cuts: dict[str, int]
+    sources_in_training: int | None
+    pairs_in_training: int | None
+
+
+class WordOrder(Schema):
+    """A reorderer on the test set, against automatic links."""
+
+    reorderer: str
+    signature: str
+    is_oracle: bool
+    tau: Figure
+    frs: Figure
+    crossing: Figure
+    isozaki_tau: Figure
+    isozaki_share: Figure
+    jumps: dict[int, int]
+    failed_parses: int
+    cpu_seconds: Figure | None
+
+
+class System(Schema):
+    kind: Literal["phrase-based", "neural"]
+    reorderer: str
+    is_oracle: bool
+    jump_limit: int | None = None
+    weights: dict[str, float] | None = None
+    mode: str | None = None
+    seeds: list[int] | None = None
+    dev_bleu: Figure | None  # None if the weights were tuned at another jump limit
+    scores: dict[str, Score]
+
+    @property
+    def setting(self) -> str:
+        if self.mode:
+            return self.mode
+        return f"jumps ≤ {self.jump_limit}" if self.jump_limit else "monotone"
+
+
+class Results(Schema):
+    format_version: int = FORMAT_VERSION
+    name: str
+    versions: dict[str, str]
+    target_language: str
+    corpus: dict[str, PartFacts]
+    settings: dict[str, Any]
+    signatures: dict[str, str]
+    word_order: list[WordOrder]
+    systems: list[System]
+
+    def of_kind(self, kind: str) -> list[System]:
+        return [system for system in self.systems if system.kind == kind]
+
+    @property
+    def main_jump_limit(self) -> int | None:
+        """The largest limit at which the phrase-based systems were tuned."""
+        tuned = [one.jump_limit or 0 for one in self.of_kind("phrase-based") if one.dev_bleu is not None]
+        return max(tuned, default=None)
+
+    def save(self, path: StrPath) -> None:
+        write_lines(path, [self.model_dump_json(indent=1)])
+
+
+def load_results(path: StrPath) -> Results:
+    return load_document(path, Results, newest_version=FORMAT_VERSION)

@@ -1,0 +1,78 @@
+"""The systems that a recipe asks for, each as a piece of work that any process can do."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from preorder_nn.experiments.corpus import Corpus
+from preorder_nn.experiments.links import reference_links
+from preorder_nn.experiments.phrase_based.system import PhraseBasedSystem
+from preorder_nn.experiments.preordering import ORACLE, Preordered, preorder, preorder_by_oracle
+from preorder_nn.experiments.recipe import Recipe
+from preorder_nn.experiments.scoring import Scorer
+from preorder_nn.experiments.stages import Stage, Stages
+
+if TYPE_CHECKING:
+    from preorder_nn.hf.encoding import Mode
+
+
+class Run(NamedTuple):
+    """Without a mode: pre-order the corpus, and do the phrase-based systems, if any."""
+
+    reorderer: str
+    mode: "Mode | None" = None
+    seed: int = 0
+
+
+@dataclass
+class Runner:
+    recipe: Recipe
+    corpus: Corpus
+    stages: Stages
+
+    def plan(self) -> list[Run]:
+        runs = [Run(entry.name) for entry in self.recipe.reorderers]
+        if neural := self.recipe.neural:
+            runs += [
+                Run(one.reorderer, one.mode, seed)
+                for one in neural.systems
+                for seed in one.seeds or neural.seeds
+            ]
+        return runs
+
+    def __call__(self, run: Run) -> list[Stage]:
+        """The stages that hold translations: one for each jump limit, or one of a neural system."""
+        data, phrase_based, neural = (
+            self.preordered(run.reorderer),
+            self.recipe.phrase_based,
+            self.recipe.neural,
+        )
+        if run.mode and neural:
+            from preorder_nn.experiments.neural.system import NeuralSystem
+
+            return [NeuralSystem(neural, data, run.mode, self.tokenizer, self.stages).translate(run.seed)]
+        if phrase_based:
+            system = PhraseBasedSystem(phrase_based, data, self.dev_scorer, self.stages)
+            return [system.translate(limit) for limit in phrase_based.jump_limits]
+        return []
+
+    def preordered(self, name: str) -> Preordered:
+        if name == ORACLE:
+            return preorder_by_oracle(self.links, self.corpus, self.stages)
+        [entry] = (entry for entry in self.recipe.reorderers if entry.name == name)
+        return preorder(entry, self.corpus, self.stages)
+
+    @cached_property
+    def links(self) -> Stage:
+        return reference_links(self.corpus, self.recipe.aligner, self.stages)
+
+    @cached_property
+    def dev_scorer(self) -> Scorer:
+        return Scorer(self.corpus["dev"].pairs, self.recipe.corpus, self.recipe.scoring)
+
+    @cached_property
+    def tokenizer(self) -> Stage:
+        from preorder_nn.experiments.neural.start import prepare_tokenizer
+
+        assert self.recipe.neural
+        return prepare_tokenizer(self.recipe.neural.model, self.corpus, self.stages)

@@ -1,0 +1,26 @@
+format_version: 1
+name: Mixed domains, English to Spanish, phrase-based
+corpus:
+  train:
+    source: ${PREORDER_DATA}/mixed-es/train.en.gz
+    target: ${PREORDER_DATA}/mixed-es/train.es.gz
+    max_words: 30
+    limit: 20000
+  dev:
+    source: ${PREORDER_DATA}/mixed-es/dev.en
+    target: ${PREORDER_DATA}/mixed-es/dev.es
+    max_words: 30
+    limit: 200
+  test:
+    source: ${PREORDER_DATA}/mixed-es/test.en
+    target: ${PREORDER_DATA}/mixed-es/test.es
+    max_words: 30
+  target_language: es
+  lowercase: true
+reorderers: [identity, child-order-es]
+phrase_based:
+  jump_limits: [0, 6]
+  translation_options: 6
+  stack_size: 4
+  tuning: {rounds: 3, n_best: 60, stack_size: 3}
+output: runs/mixed-es

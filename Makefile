@@ -1,7 +1,7 @@
 # Everything goes into .venv. To use the environment that is already active: make test VENV=
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(if $(VENV),$(VENV)/bin/python,$(PYTHON)) -m
+RUN := $(if $(VENV),$(VENV)/bin/python,$(PYTHON))
 STAMP := $(if $(VENV),$(VENV)/.installed,install)
 # The release that the checks and benchmarks were run with.
 TORCH ?= torch==2.13.0
@@ -9,9 +9,9 @@ TORCH ?= torch==2.13.0
 .PHONY: install demo test lint bench
 
 define INSTALL
-	$(BIN) pip install --quiet "pip>=25.1"
-	$(BIN) pip install --quiet "$(TORCH)"
-	$(BIN) pip install --quiet --editable ".[all]" --group dev
+	$(RUN) -m pip install --quiet "pip>=25.1"
+	$(RUN) -m pip install --quiet "$(TORCH)"
+	$(RUN) -m pip install --quiet --editable ".[all]" --group dev
 endef
 
 install: $(if $(VENV),$(STAMP))
@@ -25,16 +25,16 @@ $(VENV)/.installed: pyproject.toml
 demo: install
 	@printf '%s\n' "John can hit the ball." "Where did you buy the book that I read yesterday?" \
 		"The temple was built by a monk who studied in China, and it burned down in 1467." \
-		| $(BIN) preorder_nn reorder
+		| $(RUN) -m preorder_nn reorder
 
 test: install
-	$(BIN) pytest -q -n 2 --dist loadscope
+	$(RUN) -m pytest -q -n 2 --dist loadscope
 
 lint: install
-	$(BIN) ruff check .
-	$(BIN) ruff format --check .
-	$(BIN) mypy
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
 	$(if $(VENV),$(VENV)/bin/)lint-imports
 
 bench: install
-	$(BIN) benchmarks.speed $(if $(CORPUS),--corpus $(CORPUS))
+	$(RUN) benchmarks/speed.py $(if $(CORPUS),--corpus $(CORPUS))

@@ -5,18 +5,15 @@ python benchmarks/speed.py --corpus train.en.gz
 
 import os
 import random
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 from typing import Annotated
 
-import psutil
 import typer
+from processes import run_command
 
 from preorder_nn import load
 from preorder_nn.core.files import read_lines
@@ -48,21 +45,8 @@ def made_up_sentences(count: int) -> list[str]:
     return [f"{clause()} {rng.choice(joints)} {clause()}.".replace(" ,", ",") for _ in range(count)]
 
 
-def run_command(model: str, source: Path, output: Path) -> tuple[float, float]:
-    """Seconds, and the peak in MB of the resident memory of all its processes together."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        [sys.executable, "-m", "preorder_nn", "reorder", source, "-m", model, "-o", output]
-    )
-    while True:
-        with suppress(psutil.TimeoutExpired):
-            if status := process.wait(0.2):
-                raise subprocess.CalledProcessError(status, process.args)
-            return time.perf_counter() - start, peak / 1e6
-        with suppress(psutil.NoSuchProcess):
-            peak = max(
-                peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)])
-            )
+def run_reorder(model: str, source: Path, output: Path) -> tuple[float, float]:
+    return run_command("reorder", source, "-m", model, "-o", output)
 
 
 def compare_commands(student: str, teacher: str, sentences: list[str], lines: int, rounds: int) -> None:
@@ -72,9 +56,9 @@ def compare_commands(student: str, teacher: str, sentences: list[str], lines: in
             write_lines(path, sentences[:count])
         runs: dict[str, list[tuple[float, float]]] = {student: [], teacher: []}
         for name in runs:
-            run_command(name, few, output)  # fills the disk's cache, and compiles the decoder once
+            run_reorder(name, few, output)  # fills the disk's cache, and compiles the decoder once
         for name in [student, teacher, *[student] * (STUDENT_RUNS_PER_ROUND - 1)] * rounds:
-            runs[name].append(run_command(name, cut, output))
+            runs[name].append(run_reorder(name, cut, output))
         seconds = {name: median(run[0] for run in own) for name, own in runs.items()}
         peaks = {name: max(run[1] for run in own) for name, own in runs.items()}
         print(f"{lines:,} lines, whole process, {available_cores()} cores")
@@ -84,7 +68,7 @@ def compare_commands(student: str, teacher: str, sentences: list[str], lines: in
             print(f"  {name:<12}{seconds[name]:.1f} s ({each}), {speed}, {peaks[name]:.0f} MB")
         print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
         if len(sentences) > lines:
-            elapsed, peak = run_command(student, whole, output)
+            elapsed, peak = run_reorder(student, whole, output)
             print(
                 f"{len(sentences):,} lines: {elapsed:.1f} s, {peak:.0f} MB ({peak / peaks[student] - 1:+.1%})"
             )

@@ -5,17 +5,17 @@ corpus:
   train:
     source: ${PREORDER_DATA}/kyoto-ja/train.en.gz
     target: ${PREORDER_DATA}/kyoto-ja/train.ja.gz
-    max_words: 40
+    max_words: 30
     limit: 50000
   dev:
     source: ${PREORDER_DATA}/kyoto-ja/dev.en
     target: ${PREORDER_DATA}/kyoto-ja/dev.ja
-    every: 10
-    max_words: 40
+    every: 14
+    max_words: 30
   test:
     source: ${PREORDER_DATA}/kyoto-ja/test.en
     target: ${PREORDER_DATA}/kyoto-ja/test.ja
-    every: 2
+    every: 3
     max_words: 40
   target_language: ja
   lowercase: true

@@ -23,7 +23,7 @@ neural:
     - {reorderer: en-ja, mode: positions, seeds: [1]}
     - {reorderer: en-ja, mode: concat, seeds: [1]}
     - {reorderer: oracle, mode: positions, seeds: [1]}
-  model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 512, dropout: 0}
-  training: {steps: 3000, batch_size: 64, learning_rate: 0.003, label_smoothing: 0, precision: bf16}
+  model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0}
+  training: {steps: 1500, batch_size: 64, learning_rate: 0.0025, label_smoothing: 0, precision: bf16}
   decoding: {beams: 4, max_new_tokens: 30, batch_size: 100}
 output: runs/tanaka-ja-neural

@@ -23,7 +23,7 @@ reorderers:
   - head-final
   - en-ja
 phrase_based:
-  jump_limits: [0, 3, 6]
+  jump_limits: [0, 2, 6]
   translation_options: 6
   tuning: {jump_limits: [0, 6], rounds: 4, n_best: 60, stack_size: 4}
 output: runs/tanaka-ja

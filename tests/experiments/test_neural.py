@@ -1,0 +1,105 @@
+import sys
+
+import numpy as np
+import pytest
+import torch
+from safetensors.torch import load_file
+
+from preorder_nn import PreorderError
+from preorder_nn.experiments.comparison import compare
+from preorder_nn.experiments.corpus import prepare_corpus
+from preorder_nn.experiments.neural import training
+from preorder_nn.experiments.neural.batches import plan_rows
+from preorder_nn.experiments.runs import Run, Runner
+from preorder_nn.experiments.stages import Stages
+
+TOY = (
+    "corpus.pretokenized=true",
+    "corpus.train.max_words=null",
+    "reorderers=[oracle]",
+    "aligner.model=hmm",
+    "neural.seeds=[1]",
+    "neural.training.device=cpu",
+    "neural.training.steps=6",
+    "neural.training.batch_size=8",
+    "neural.training.learning_rate=0.01",
+    "neural.decoding={beams: 1, max_new_tokens: 4}",
+)
+TINY_MODEL = "neural.model={vocabulary: 300, width: 16, layers: 1, heads: 2, feed_forward: 16, dropout: %s}"
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*reached the length limit")
+
+
+def trained_weights(recipe, run):
+    stages = Stages(recipe.cache_dir)
+    [stage] = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)(run)
+    return load_file(stage.folder.with_name(stage.summary["model"]) / "model.safetensors")
+
+
+def distance(first, second):
+    return max((first[name] - second[name]).abs().mean().item() for name in first if name.endswith("weight"))
+
+
+def test_every_row_is_learned_equally_often_in_batches_of_like_length():
+    lengths = np.arange(120) % 10
+    plan = plan_rows(lengths, steps=20, batch_size=12, seed=1)
+    assert np.bincount(plan.ravel()).tolist() == [2] * 120
+    assert np.ptp(lengths[plan], axis=1).max() == 0
+    assert (plan != plan_rows(lengths, 20, 12, seed=2)).any()
+
+
+def test_a_resumed_run_ends_with_the_same_weights_and_loads_no_pickle(recipe_of, tmp_path, monkeypatch):
+    settings = (*TOY, TINY_MODEL % 0.1, "neural.systems=[]", "neural.training.save_every=2")
+    run = Run("oracle", "positions", 1)
+    whole = trained_weights(recipe_of(*settings), run)
+    save, saved = training.save_snapshot, []
+
+    def save_and_stop(path, step, *state):
+        save(path, step, *state)
+        saved.append(step)
+        if step == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(training, "save_snapshot", save_and_stop)
+    monkeypatch.delattr(torch, "load")
+    recipe = recipe_of(*settings, f"cache_dir={tmp_path}")
+    with pytest.raises(KeyboardInterrupt):
+        trained_weights(recipe, run)
+    assert distance(trained_weights(recipe, run), whole) == 0
+    assert saved == [2, 4]
+    assert whole["model.encoder.preordered_signal.weight"].any()
+
+
+def test_the_gpu_recipe_trains_alike_in_one_process_and_in_two(recipe_of, monkeypatch):
+    monkeypatch.setenv("GLOO_SOCKET_IFNAME", "lo0" if sys.platform == "darwin" else "lo")
+    settings = (*TOY, TINY_MODEL % 0, "neural.systems=[]", "neural.training.precision=fp32")
+
+    def weights(processes, seed):
+        split = f"neural.training.processes={processes}", f"neural.training.accumulation={4 // processes}"
+        return trained_weights(
+            recipe_of(*settings, *split, name="gpu-kyoto-base"), Run("oracle", "concat", seed)
+        )
+
+    assert distance(weights(1, 1), weights(2, 1)) < 1e-3 < distance(weights(1, 1), weights(1, 2))
+
+
+def test_the_gpu_recipe_fine_tunes_a_pretrained_model(smoke, recipe_of, cache_dir):
+    folder = next(
+        path
+        for path in sorted(cache_dir.glob("compare/model-*/config.json"), key=lambda p: p.stat().st_mtime)
+        if '"d_model": 32' in path.read_text() and "preordered_marian" not in path.read_text()
+    ).parent
+    settings = (
+        *TOY,
+        f"neural.model={{pretrained: {folder}}}",
+        "neural.training.processes=1",
+        "neural.training.learning_rate=0.00001",
+        "neural.decoding.max_new_tokens=20",
+        "neural.systems=[{reorderer: oracle, mode: positions}]",
+    )
+    results = compare(recipe_of(*settings, name="gpu-kyoto-finetune"), workers=1)
+    # Six tiny steps teach nothing, so what it scores comes from the pretrained weights.
+    assert [system.scores["bleu"].value > 10 for system in results.systems] == [True, True]
+    assert results.settings["neural"]["model"] == {"pretrained": folder.name}
+    with pytest.raises(PreorderError, match="takes no source_code"):
+        compare(recipe_of(*settings, "neural.model.source_code=en", name="gpu-kyoto-finetune"), workers=1)

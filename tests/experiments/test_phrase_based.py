@@ -1,0 +1,119 @@
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+import thot
+
+from preorder_nn.experiments.phrase_based.decoder import (
+    FEATURES,
+    MAX_WORDS,
+    Decoder,
+    escape,
+    write_side_files,
+)
+from preorder_nn.experiments.phrase_based.language_model import train_language_model
+from preorder_nn.experiments.phrase_based.mert import Candidate, Pool, line_search, optimize
+from preorder_nn.experiments.phrase_based.phrase_table import phrase_spans, write_lexicons, write_phrase_table
+from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.experiments.statistics import bleu_of
+
+WEIGHTS = [feature.start for feature in FEATURES]
+ODD_WORDS = ["|||", "<s>", "</s>", "<unk>", "<phr_pair_annot>", "5%", "%41"]
+
+
+def test_phrase_pairs_are_those_of_the_definition():
+    draw = random.Random(0)
+    for _ in range(200):
+        rows, columns, limit = draw.randint(1, 6), draw.randint(1, 6), draw.randint(1, 4)
+        links = [link for link in product(range(rows), range(columns)) if draw.random() < 0.2]
+        expected = [
+            (a, b, c, d)
+            for a, b, c, d in product(range(rows), range(rows + 1), range(columns), range(columns + 1))
+            if 0 < b - a <= limit and 0 < d - c <= limit
+            if any(a <= i < b for i, _ in links) and all((a <= i < b) == (c <= j < d) for i, j in links)
+        ]
+        assert sorted(phrase_spans(links, rows, columns, limit)) == expected
+
+
+def test_a_phrase_that_is_filtered_out_still_counts(tmp_path):
+    pairs = [(["a"], ["x"], [(0, 0)]), (["b"], ["x"], [(0, 0)]), (["b"], ["x"], [(0, 0)])]
+    write_phrase_table(pairs, [["a"]], 3, 5, tmp_path / "tm")
+    assert (tmp_path / "tm.ttable").read_text() == "x ||| a ||| 3 1\n"
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_thot_computes_the_perplexity_that_was_tuned(tmp_path, order):
+    draw = random.Random(0)
+    words, shares = [f"w{n}" for n in range(200)], [1 / n**1.5 for n in range(1, 201)]
+    sentences = [sorted(draw.choices(words, shares, k=draw.randint(1, 8))) for _ in range(350)]
+    perplexity = train_language_model(sentences[50:], sentences[:50], order, tmp_path / "lm")
+    model = thot.common.NGramLanguageModel()
+    assert model.load(str(tmp_path / "lm"))
+    total = sum(map(model.get_sentence_log_probability, sentences[:50]))
+    assert 10 ** (-total / sum(len(one) + 1 for one in sentences[:50])) == pytest.approx(perplexity, rel=1e-3)
+    assert perplexity < 10
+
+
+def test_line_search_finds_what_a_fine_grid_finds():
+    draw = np.random.default_rng(0)
+    for _ in range(20):
+        scores, slopes = draw.normal(size=(6, 8)), draw.integers(-3, 4, (6, 8)).astype(float)
+        counts = np.broadcast_to([10, 9, 8, 7], (6, 8, 4))
+        statistics = np.dstack([draw.integers(8, 12, (6, 8, 2)), draw.integers(0, 8, (6, 8, 4)), counts])
+        step, bleu = line_search(scores, slopes, statistics, -2, 2)
+        steps = np.append(np.linspace(-2, 2, 2000), step)[:, None, None]
+        found = bleu_of(statistics[np.arange(6), (scores + steps * slopes).argmax(axis=2)].sum(axis=1))
+        assert found[-1] == pytest.approx(bleu) == found.max()
+
+
+def test_tuning_prefers_the_better_candidate_and_keeps_fixed_weights():
+    rows = {"good": [4, 4, 4, 3, 2, 1, 4, 3, 2, 1], "bad": [4, 4, 1, 0, 0, 0, 4, 3, 2, 1]}
+    pool = Pool(1, lambda line, text: rows[text])
+    assert pool.add([[Candidate("bad", (0.0, 0.0)), Candidate("good", (-0.1, 1.0))]]) < 20
+    fixed, free = optimize(pool, [1, 0], [(1, 1), (-1, 1)], np.random.default_rng(0))
+    assert fixed == 1 and 0.1 < free <= 1
+
+
+@pytest.fixture(scope="module")
+def decoder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("thot")
+    pairs = [(["a"], ["x"]), (["b"], ["y"]), *(([word], [word + "|||"]) for word in ODD_WORDS)]
+    pairs = [(escape(source), escape(target), [(0, 0)]) for source, target in pairs]
+    write_phrase_table(pairs, [source for source, *_ in pairs], 3, 5, folder / "tm")
+    write_lexicons(pairs, folder / "tm")
+    write_side_files(folder / "tm")
+    train_language_model([["y", "x"]] * 50, [["y", "x"]] * 50, 2, folder / "lm")
+    return Decoder(folder / "tm", folder / "lm", PhraseBasedSettings())
+
+
+def best(decoder, sentences, jump_limit=0):
+    return [first.text for first, *_ in decoder.n_best(sentences, WEIGHTS, jump_limit, 5, 3)]
+
+
+def test_the_jump_limit_decides_whether_words_move(decoder):
+    assert best(decoder, [["a", "b"]], 0) == ["x y"]
+    assert best(decoder, [["a", "b"]], 1) == ["y x"]
+
+
+def test_features_are_unweighted_so_the_weights_rank_the_list(decoder):
+    [candidates] = decoder.n_best([["a", "b"]], WEIGHTS, 1, 5, 10)
+    [again] = decoder.n_best([["a", "b"]], [2 * weight for weight in WEIGHTS], 1, 5, 10)
+    scores = [np.dot(one.features, WEIGHTS) for one in candidates]
+    assert len(scores) > 1 and scores == sorted(scores, reverse=True)
+    assert again[0].features[:-1] == pytest.approx(candidates[0].features[:-1], rel=1e-4)
+
+
+def test_no_word_and_no_line_is_lost(decoder):
+    sentences = [[], ["a", "unknown<b>", "NULL"], ODD_WORDS, ["a"] * (MAX_WORDS + 5)]
+    assert best(decoder, sentences) == [
+        "",
+        "x unknown<b> NULL",
+        " ".join(word + "|||" for word in ODD_WORDS),
+        " ".join("x" * (MAX_WORDS + 5)),
+    ]
+
+
+def test_an_untuned_limit_never_takes_monotone_weights():
+    settings = PhraseBasedSettings(jump_limits=[0, 1, 5, 9], tuning={"jump_limits": [0, 9]})
+    assert [settings.weights_for(limit) for limit in settings.jump_limits] == [0, 9, 9, 9]

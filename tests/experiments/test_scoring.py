@@ -1,0 +1,79 @@
+import random
+
+import numpy as np
+import pytest
+import sacrebleu
+
+from preorder_nn.experiments.corpus import CorpusSettings, Pair
+from preorder_nn.experiments.scoring import Scorer, ScoringSettings, Translation, summarize_scores
+
+
+def scorer_of(references, language="en", pretokenized=True):
+    corpus = CorpusSettings.model_construct(target_language=language, pretokenized=pretokenized)
+    pairs = [Pair("", text, [], text.split()) for text in references]
+    return Scorer(pairs, corpus, ScoringSettings(resamples=300))
+
+
+def translations(texts):
+    return [Translation(text, text.split()) for text in texts]
+
+
+def spoil(texts, share, seed):
+    draw = random.Random(seed)
+    return [" ".join(word for word in text.split() if draw.random() > share) for text in texts]
+
+
+@pytest.fixture(scope="module")
+def references():
+    draw = random.Random(0)
+    return [" ".join(f"w{n}" for n in draw.sample(range(50), 10)) for _ in range(60)]
+
+
+@pytest.mark.parametrize("share", [0, 0.2, 0.7, 0.95, 1])
+def test_scores_are_sacrebleus(references, share):
+    texts = spoil(references, share, 1)
+    scores = scorer_of(references).resample([translations(texts)])
+    assert scores["bleu"][0, 0] == pytest.approx(
+        sacrebleu.corpus_bleu(texts, [references], tokenize="none").score
+    )
+    assert scores["chrf"][0, 0] == pytest.approx(sacrebleu.corpus_chrf(texts, [references]).score)
+
+
+def test_ribes_counts_all_pairs_of_words():
+    # Isozaki et al. 2010: three of the six pairs are in order.
+    scores = scorer_of(["John hit Bob yesterday"]).resample([translations(["Bob hit John yesterday"])])
+    assert scores["ribes"][0, 0] == pytest.approx(50)
+
+
+def test_the_bootstrap_tells_a_gain_from_noise(references):
+    scorer = scorer_of(references)
+    baseline, alike, better = (
+        scorer.resample([translations(spoil(references, share, seed))])["bleu"]
+        for share, seed in [(0.2, 1), (0.2, 2), (0.05, 3)]
+    )
+    gain, noise, same = (summarize_scores(own, baseline).gain for own in (better, alike, baseline))
+    assert gain.p < 0.01 and 0 < gain.interval[0] < gain.value < gain.interval[1]
+    assert noise.p > 0.05 and noise.interval[0] < 0 < noise.interval[1]
+    assert (same.value, same.interval, same.p) == (0, (0, 0), 1)
+
+
+def test_seeds_give_a_mean_and_a_deviation():
+    score = summarize_scores(np.array([[10.0] * 5, [12.0] * 5, [14.0] * 5]), None)
+    assert (score.value, score.deviation, score.runs) == (12, 2, [10, 12, 14])
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "tokenizer"),
+    [
+        ("ja", "私はNew Yorkへ行く。", "char"),
+        ("ko", "나는 매일 학교에 간다.", "char"),
+        ("hi", "मैं रोज़ स्कूल जाता हूँ।", "intl"),
+        ("es", "¿Vas a la escuela, Tom?", "13a"),
+        ("tr", "Her gün Ankara'ya giderim.", "13a"),
+    ],
+)
+def test_the_references_own_words_score_100(language, text, tokenizer):
+    scorer = scorer_of([text], language, pretokenized=False)
+    words = CorpusSettings.model_construct(target_language=language).split_target(text)
+    assert f"tok:{tokenizer}" in scorer.signatures["bleu"]
+    assert scorer.bleu([Translation(scorer.join(words), words)]) == pytest.approx(100)

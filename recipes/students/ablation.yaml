@@ -1,4 +1,4 @@
-# A short run for comparing signals. docs/results.md gives the --set overrides of each row.
+# A short run for comparing signals; benchmarks/ablation.sh overrides them in turn.
 format_version: 1
 output: runs/ablation
 decoding:

@@ -29,7 +29,7 @@ def main() -> None:
             rules, bundled = (folder / "rules.jsonl" for folder in (output, bundled_models()[recipe.stem]))
             verdict = "equal" if rules.read_bytes() == bundled.read_bytes() else "DIFFER FROM"
             print(
-                f"{recipe.stem:<24}{seconds:5.0f} s{peak:6.0f} MB  {seconds / parsing:.2f} times the parsing;",
+                f"{recipe.stem:<24}{seconds:5.0f} s{peak:6.0f} MB  {seconds / parsing:.2f} of parsing;",
                 end="",
             )
             print(f" the rules {verdict} the bundled ones")

@@ -1,5 +1,7 @@
 """Ordered, streaming work on all cores."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
@@ -19,6 +21,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _worker_function: Callable[[Any], Any]
 
@@ -88,6 +91,9 @@ def _start_worker(function: _Deferred) -> None:
     global _worker_function
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    # Tasks make many small objects and few cycles. The usual collections, and the one at exit, are waste.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     _worker_function = multiprocessing.reduction.ForkingPickler.loads(function.pickled)
 

@@ -13,7 +13,7 @@ from preorder_nn.core.words import Sentence
 
 R = TypeVar("R")
 
-CHUNK_LINES = 2000
+CHUNK_LINES = 2500
 CHUNK_CHARACTERS = 1_000_000
 
 

@@ -20,7 +20,7 @@ def build_graph(config: Mapping[str, Any], weights: Mapping[str, np.ndarray], in
     """From `input_ids` to `successor` and `keep`, for sentences of up to `MAX_PIECE_WORDS` words."""
     graph = _Graph(config, weights, int8)
     rows = graph.add("Gather", weights["encoder.embedding.weight"], "input_ids")
-    states = graph.flatten(graph.add("ReduceSum", rows, _ints(2), keepdims=0))
+    states = graph.add("ReduceSum", rows, _ints(2), keepdims=0)
     for layer in range(config["layers"]):
         states = graph.attention(states, f"encoder.layers.{layer}")
         states = graph.feed_forward(states, f"encoder.layers.{layer}")
@@ -43,15 +43,13 @@ def _to_levels(weight: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 class _Graph:
-    """States are [sentences * nodes, width], and take a third axis only where words meet."""
+    """States are [sentences, nodes, width]."""
 
     def __init__(self, config: Mapping[str, Any], weights: Mapping[str, np.ndarray], int8: bool) -> None:
         self.config, self.weights, self.int8 = config, weights, int8
         self.nodes: list[bytes] = []
         self.constants: list[bytes] = []
-        leading = self.add("Shape", "input_ids", end=2)
-        self.by_sentence = self.add("Concat", leading, _ints(-1), axis=0)
-        self.square = self.add("Gather", leading, _ints(1, 1))
+        self.square = self.add("Gather", self.add("Shape", "input_ids"), _ints(1, 1))
 
     def add(self, operator: str, *inputs: Any, output: str | None = None, **attributes: Any) -> str:
         names = [value if isinstance(value, str) else self._constant(value) for value in inputs]
@@ -67,12 +65,6 @@ class _Graph:
     def normalize(self, states: str) -> str:
         return self.add("LayerNormalization", states, np.ones(self.config["width"], np.float32))
 
-    def unflatten(self, states: str) -> str:
-        return self.add("Reshape", states, self.by_sentence)
-
-    def flatten(self, states: str) -> str:
-        return self.add("Flatten", states, axis=2)
-
     def quantize(self, states: str, name: str) -> list[Any]:
         """The input of the linear layer `name`, with its scale and zero point if it is int8."""
         if not self.int8:
@@ -83,12 +75,24 @@ class _Graph:
         return [np.float32(self.weights[f"{name}.input_range"] / 127), np.uint8(128)]
 
     def linear(self, source: list[Any], weight: np.ndarray, bias: np.ndarray, *output_scale: Any) -> str:
+        """The output is float32, unless its scale and zero point are given."""
         if not self.int8:
-            return self.add("Gemm", source[0], np.ascontiguousarray(weight.T), bias)
+            return self.add("Add", self.add("MatMul", source[0], weight.T), bias)
+        values, scale, zero = source
         levels, scales, zeros = _to_levels(weight)
-        whole_bias = np.rint(bias / (scales * source[1])).astype(np.int32)
-        arguments = [*source, np.ascontiguousarray(levels.T), scales, zeros, whole_bias, *output_scale]
-        return self.add("QGemm", *arguments, domain=_CONTRIB)
+        bias_levels = np.rint(bias / (scales * scale))
+        if output_scale:  # a convolution of width 1 is the fastest product that ends in int8
+            arguments = [
+                *source,
+                levels[..., None],
+                scales,
+                zeros,
+                *output_scale,
+                bias_levels.astype(np.int32),
+            ]
+            return self.add("QLinearConv", *arguments, channels_last=1, domain=_CONTRIB)
+        arguments = [values, levels.T, scale, scales, zero, "", bias_levels * scales * scale]
+        return self.add("MatMulIntegerToFloat", *arguments, domain=_CONTRIB)
 
     def distance_bias(self, table: np.ndarray) -> str:
         """Every length's matrix is a corner of the largest."""
@@ -103,15 +107,12 @@ class _Graph:
         source = self.quantize(self.normalize(states), f"{layer}.projection")
         weight, bias = self.parameters(f"{layer}.projection")
         parts = [
-            self.unflatten(self.linear(source, *part))
-            for part in zip(np.split(weight, 3), np.split(bias, 3), strict=True)
+            self.linear(source, *part) for part in zip(np.split(weight, 3), np.split(bias, 3), strict=True)
         ]
         distance = self.distance_bias(self.weights[f"{layer}.distance.table"][None])
         heads = self.config["attention_heads"]
         attended = self.add("MultiHeadAttention", *parts, "", "", distance, num_heads=heads, domain=_CONTRIB)
-        merged = self.linear(
-            self.quantize(self.flatten(attended), f"{layer}.merge"), *self.parameters(f"{layer}.merge")
-        )
+        merged = self.linear(self.quantize(attended, f"{layer}.merge"), *self.parameters(f"{layer}.merge"))
         return self.add("Add", states, merged)
 
     def convolve(self, states: str, layer: str) -> list[Any]:
@@ -119,15 +120,15 @@ class _Graph:
         taps = self.weights[f"{layer}.taps"].T[:, None, :]  # [width, 1, 3]
         shape: dict[str, Any] = {"group": len(taps), "pads": [1, 1]}
         if not self.int8:
-            by_channel = self.add("Transpose", self.unflatten(states), perm=[0, 2, 1])
+            by_channel = self.add("Transpose", states, perm=[0, 2, 1])
             mixed = self.add("Conv", by_channel, np.ascontiguousarray(taps), **shape)
-            return [self.flatten(self.add("Transpose", mixed, perm=[0, 2, 1]))]
+            return [self.add("Transpose", mixed, perm=[0, 2, 1])]
         # Both read normalised states, so the convolution can use the projection's range.
-        levels, *scale = self.quantize(self.unflatten(states), f"{layer}.projection")
+        levels, *scale = self.quantize(states, f"{layer}.projection")
         output_scale = self.input_scale(f"{layer}.expand")
         arguments = [levels, *scale, *_to_levels(taps), *output_scale]
         mixed = self.add("QLinearConv", *arguments, channels_last=1, domain=_CONTRIB, **shape)
-        return [self.flatten(mixed), *output_scale]
+        return [mixed, *output_scale]
 
     def feed_forward(self, states: str, layer: str) -> str:
         source = self.convolve(self.normalize(states), layer)
@@ -155,7 +156,7 @@ class _Graph:
             ("successor", slice(0, width), tables[0]),
             ("keep", slice(width, None), tables[1:].sum(axis=0)),
         ):
-            queries = self.unflatten(self.linear(source, query_weight[rows], query_bias[rows]))
-            keys = self.unflatten(self.linear(source, key_weight[rows], key_bias[rows]))
+            queries = self.linear(source, query_weight[rows], query_bias[rows])
+            keys = self.linear(source, key_weight[rows], key_bias[rows])
             product = self.add("FusedMatMul", queries, keys, transB=1, domain=_CONTRIB)
             self.add("Add", product, self.distance_bias(table), output=output)

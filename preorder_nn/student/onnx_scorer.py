@@ -12,7 +12,7 @@ from preorder_nn.student.vocabulary import CASES, PieceVocabulary
 
 
 class OnnxScorer:
-    default_batch_words = 512  # a batch's activations stay in the second-level cache
+    default_batch_words = 768  # a batch's activations stay in the second-level cache
 
     def __init__(self, folder: StudentFolder, int8: bool) -> None:
         weights = {

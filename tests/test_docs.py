@@ -1,0 +1,102 @@
+"""The README's commands and examples, and those of the other pages, run as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from preorder_nn import load
+from preorder_nn.alignment.teacher_recipe import TeacherRecipe
+from preorder_nn.core.documents import load_document
+from preorder_nn.student.recipe import StudentRecipe
+
+ROOT = Path(__file__).parents[1]
+README = ROOT / "README.md"
+PAGES = [README, *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("checkpoints/*/README.md"))]
+ON_PATH = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def shell(command, folder=ROOT, **variables):
+    done = subprocess.run(
+        command, shell=True, cwd=folder, env=ON_PATH | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "session", [one for block in blocks(README, "console") for one in block.split("$ ")[1:]]
+)
+def test_the_readme_shows_real_output(session):
+    command, _, output = session.partition("\n")
+    assert shell(command) == output
+
+
+def test_the_readmes_set_up_commands(tmp_path):
+    # All that is cut out is what would download, or start these tests again.
+    settings = {
+        "MAKEFLAGS": f"INSTALL= VENV= PYTHON={sys.executable}",
+        "PYTEST_ADDOPTS": "--version",
+        "PIP_NO_DEPS": "1",
+        "PIP_NO_BUILD_ISOLATION": "0",
+        "PIP_TARGET": str(tmp_path),
+    }
+    output = "".join(shell(f"set -e\n{block}", **settings) for block in blocks(README, "sh"))
+    assert "John the ball hit can ." in output
+    assert "-m pytest" in output
+    listing = shell("python -m preorder_nn list", tmp_path)
+    assert str(tmp_path / "preorder_nn" / "checkpoints" / "en-ja") in listing
+    assert (
+        shell("echo 'John hit the ball.' | python -m preorder_nn reorder", tmp_path)
+        == "John the ball hit .\n"
+    )
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/architecture.md", "docs/training.md"])
+def test_python_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples, names = blocks(ROOT / name, "python"), {}
+    assert any("assert " in example for example in examples)
+    for example in examples:
+        exec(example, names)
+
+
+def test_the_example_rule_file(tmp_path):
+    (tmp_path / "rules.yaml").write_text(blocks(ROOT / "docs/teachers/precedence.md", "yaml")[0])
+    assert load(tmp_path / "rules.yaml")("John can hit the ball.").text == "John the ball can hit ."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*ROOT.glob("recipes/students/*.yaml"), *ROOT.glob("recipes/teachers/*.yaml")],
+    ids=lambda path: path.stem,
+)
+def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PREORDER_DATA", ".")
+    text = path.read_text()
+    for name in re.findall(r"\$\{PREORDER_DATA\}/([\w./-]+)|(\w+\.(?:source|target))\b", text):
+        Path("".join(name)).parent.mkdir(exist_ok=True)
+        Path("".join(name)).touch()
+    is_teacher = "teacher" in yaml.safe_load(text)
+    recipe = load_document(path, TeacherRecipe if is_teacher else StudentRecipe, newest_version=1)
+    corpora = [recipe.corpus] if is_teacher else [source.corpus for source in recipe.data.values()]
+    assert all(file.name.startswith("train.") for corpus in corpora for file in corpus.paths)

@@ -108,7 +108,7 @@ class LearnedTeacher(Teacher[T]):
         cache_dir: Path | None = None,
         workers: int | None = None,
     ) -> None:
-        """Learn from (sentence or tree, links) pairs. `options` holds `parser` and the teacher's `Settings`."""
+        """Learn from (sentence or tree, links) pairs. `options` holds `parser` and the `Settings`."""
         options = dict(options or {})
         parser = SpacyParser(options.pop("parser", None), cache_dir)
         settings = check_options(cls.Settings, options, cls.name)
@@ -174,5 +174,5 @@ class LearnedTeacher(Teacher[T]):
                 raise InputError(path, number, "a rule is a JSON object with a whole number as its count")
             yield rule
         if number != self.manifest.rules:
-            cause = f"has {number} rules, but {RULES_MANIFEST} says {self.manifest.rules}; if you edited it, set that too"
-            raise InputError(path, None, cause)
+            cause = f"has {number} rules, but {RULES_MANIFEST} says {self.manifest.rules}"
+            raise InputError(path, None, f"{cause}; if you edited it, set that too")

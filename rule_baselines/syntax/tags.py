@@ -1,9 +1,9 @@
 """Part-of-speech tags. All rules speak of the Penn Treebank's."""
 
 _FROM_UNIVERSAL = {
-    "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "CONJ": "CC", "DET": "DT", "INTJ": "UH",
+    "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "CONJ": "CC", "DET": "DT",
     "NOUN": "NN", "NUM": "CD", "PART": "RP", "PRON": "PRP", "PROPN": "NNP", "PUNCT": ".", "SCONJ": "IN",
-    "SYM": "SYM", "VERB": "VB", "X": "FW",
+    "SYM": "SYM", "VERB": "VB", "INTJ": "UH", "X": "FW",
 }  # fmt: skip
 
 

@@ -99,7 +99,7 @@ class CorpusSettings(Schema):
 def _read_dataset(dataset: DatasetName, split: str) -> Iterator[tuple[str, ...]]:
     from datasets import load_dataset
 
-    files = dataset.data_files and {name: str(path) for name, path in dataset.data_files.items()}
+    files = {name: str(path) for name, path in (dataset.data_files or {}).items()} or None
     try:
         rows = load_dataset(
             dataset.path, dataset.name, data_files=files, revision=dataset.revision, split=split

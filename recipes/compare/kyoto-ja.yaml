@@ -10,12 +10,12 @@ corpus:
   dev:
     source: ${PREORDER_DATA}/kyoto-ja/dev.en
     target: ${PREORDER_DATA}/kyoto-ja/dev.ja
-    every: 14
+    every: 18
     max_words: 30
   test:
     source: ${PREORDER_DATA}/kyoto-ja/test.en
     target: ${PREORDER_DATA}/kyoto-ja/test.ja
-    every: 3
+    every: 4
     max_words: 40
   target_language: ja
   lowercase: true
@@ -23,6 +23,6 @@ reorderers: [identity, precedence-tuned, child-order-ja, en-ja]
 phrase_based:
   jump_limits: [0, 6]
   translation_options: 6
-  stack_size: 4
-  tuning: {rounds: 3, n_best: 60, stack_size: 3}
+  stack_size: 3
+  tuning: {rounds: 3, n_best: 40, stack_size: 2}
 output: runs/kyoto-ja

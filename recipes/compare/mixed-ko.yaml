@@ -5,22 +5,23 @@ corpus:
     source: ${PREORDER_DATA}/mixed-ko/train.en.gz
     target: ${PREORDER_DATA}/mixed-ko/train.ko.gz
     max_words: 30
-    limit: 20000
+    limit: 10000
   dev:
     source: ${PREORDER_DATA}/mixed-ko/dev.en
     target: ${PREORDER_DATA}/mixed-ko/dev.ko
     max_words: 30
-    limit: 200
+    limit: 100
   test:
     source: ${PREORDER_DATA}/mixed-ko/test.en
     target: ${PREORDER_DATA}/mixed-ko/test.ko
     max_words: 30
+    limit: 250
   target_language: ko
   lowercase: true
 reorderers: [identity, en-ko]
 phrase_based:
   jump_limits: [0, 6]
   translation_options: 6
-  stack_size: 4
-  tuning: {rounds: 3, n_best: 60, stack_size: 3}
+  stack_size: 3
+  tuning: {rounds: 3, n_best: 40, stack_size: 2}
 output: runs/mixed-ko

@@ -17,11 +17,11 @@ reorderers: [identity, precedence-tuned, en-ja, oracle]
 neural:
   seeds: [1, 2, 3]
   systems:
-    - {reorderer: precedence-tuned, mode: text, seeds: [1]}
-    - {reorderer: precedence-tuned, mode: positions, seeds: [1]}
-    - {reorderer: en-ja, mode: text, seeds: [1]}
     - {reorderer: en-ja, mode: positions, seeds: [1]}
+    - {reorderer: en-ja, mode: text, seeds: [1]}
     - {reorderer: en-ja, mode: concat, seeds: [1]}
+    - {reorderer: precedence-tuned, mode: positions, seeds: [1]}
+    - {reorderer: precedence-tuned, mode: text, seeds: [1]}
     - {reorderer: oracle, mode: positions, seeds: [1]}
   model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0}
   training: {steps: 1500, batch_size: 64, learning_rate: 0.0025, label_smoothing: 0, precision: bf16}

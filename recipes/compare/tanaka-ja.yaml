@@ -1,4 +1,4 @@
-# Short sentences: a teacher from each paper, head finalization and the student.
+# Short sentences: source order, the best teacher and the student.
 format_version: 1
 name: Tanaka, English to Japanese, phrase-based
 corpus:
@@ -13,15 +13,7 @@ corpus:
     target: ${PREORDER_DATA}/tanaka-ja/test.ja
   target_language: ja
   pretokenized: true
-reorderers:
-  - identity
-  - precedence-tuned
-  - constituent-ro2
-  - child-order-ja
-  - predicate-argument-ja
-  - treelet-order-ja
-  - head-final
-  - en-ja
+reorderers: [identity, precedence-tuned, en-ja]
 phrase_based:
   jump_limits: [0, 2, 6]
   translation_options: 6

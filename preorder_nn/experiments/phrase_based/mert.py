@@ -81,7 +81,7 @@ def optimize(
     reach = _TRUSTED_SHARE * (highs - lows)
     lows, highs = np.maximum(lows, start - reach), np.minimum(highs, start + reach)
     free = lows < highs
-    points = [np.array(start, dtype=float), *(random.uniform(lows, highs) for _ in range(_RESTARTS))]
+    points = np.vstack([start, random.uniform(lows, highs, (_RESTARTS, len(start)))])
     climbed = [_climb(features, statistics, point, free, lows, highs, random) for point in points]
     return max(climbed, key=lambda result: result[1])[0].tolist()
 

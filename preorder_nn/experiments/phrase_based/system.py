@@ -89,7 +89,7 @@ class PhraseBasedSystem:
     @cached_property
     def _tuning(self) -> Stage:
         search = self.settings.model_dump(exclude={"jump_limits", "stack_size"})
-        inputs = [self._links.key, self._language_model.key, self.data.key("dev"), search]
+        inputs: list[Any] = [self._links.key, self._language_model.key, self.data.key("dev"), search]
         inputs += [
             self.settings.tuned_limits,
             self._tuning_stack_size,

@@ -1,0 +1,63 @@
+import re
+from base64 import b64decode
+from xml.etree import ElementTree
+
+import pytest
+
+from preorder_nn.experiments.published import pair_gains, published_tables
+from preorder_nn.experiments.report.markdown import markdown_table
+from preorder_nn.experiments.report.tables import tables
+from preorder_nn.experiments.results import load_results
+
+
+def test_the_page_is_self_contained(smoke):
+    page = (smoke[1] / "report.html").read_text()
+    sources = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert len(sources) == 4
+    for source in sources:
+        svg = b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
+        assert ElementTree.fromstring(svg).tag.endswith("svg")
+    assert page.count("<svg") == 10 and "corpora, their sizes" in page
+
+
+def test_published_rows_fit_their_tables():
+    numbers = {(table.paper.split()[0], table.table) for table in published_tables()}
+    assert len(numbers) == 10
+    for table in published_tables():
+        for group in table.groups:
+            for row in group.rows:
+                assert 0 < table.figure(group, row.system) < 100
+                assert row.baseline is None or table.figure(group, row.baseline) > 0
+
+
+@pytest.mark.parametrize(
+    ("paper", "system", "gain"),
+    [("Lee", "Phrase+RO1", 4.76), ("Wu", "PAS-a", 3.15), ("Wu", "PAS-d", 2.47)],
+)
+def test_published_gains_are_those_that_the_papers_state_in_prose(paper, system, gain):
+    table = next(table for table in published_tables() if table.paper.startswith(paper))
+    [row] = (row for row in table.groups[0].rows if row.system == system)
+    assert table.figure(table.groups[0], system) - table.figure(
+        table.groups[0], row.baseline
+    ) == pytest.approx(gain)
+
+
+def test_gains_are_paired_by_language_and_metric_and_never_with_the_oracle(smoke):
+    results, _ = smoke
+    pairs = {(pair.row.system, pair.group.metric): pair for pair in pair_gains(results)}
+    [ours] = (one for one in results.systems if (one.reorderer, one.jump_limit) == ("en-ja", 4))
+    assert {(pair.group.language, pair.reorderer, pair.stands_in) for pair in pairs.values()} == {
+        ("ja", "en-ja", True)
+    }
+    assert pairs["+PR", "char_bleu"].our_gain == ours.scores["char_bleu"].gain.value
+    assert pairs["PAS-a", "bleu"].our_gain == ours.scores["bleu"].gain.value
+    by_characters = results.model_copy(update={"signatures": {"bleu": "tok:char"}})
+    assert "bleu" not in {pair.group.metric for pair in pair_gains(by_characters)}
+
+
+def test_the_documented_figures_are_the_stored_ones(root):
+    page = (root / "docs/translation-results.md").read_text()
+    stored = [load_results(path) for path in (root / "recipes/results").glob("*.json")]
+    assert stored
+    for results in stored:
+        assert markdown_table(tables(results)[0]) in page, results.name

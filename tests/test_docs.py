@@ -41,15 +41,15 @@ def test_the_readme_shows_real_output(session):
 
 
 def test_the_readmes_set_up_commands(tmp_path):
-    # All that is cut out is what would download, or start these tests again.
+    # Nothing is downloaded, and `make test`, which would start these tests again, is a dry run.
     settings = {
         "MAKEFLAGS": f"INSTALL= VENV= PYTHON={sys.executable}",
-        "PYTEST_ADDOPTS": "--version",
         "PIP_NO_DEPS": "1",
         "PIP_NO_BUILD_ISOLATION": "0",
         "PIP_TARGET": str(tmp_path),
     }
-    output = "".join(shell(f"set -e\n{block}", **settings) for block in blocks(README, "sh"))
+    script = "".join(blocks(README, "sh")).replace("make test", "make --dry-run test")
+    output = shell(f"set -e\n{script}", **settings)
     assert "John the ball hit can ." in output
     assert "-m pytest" in output
     listing = shell("python -m preorder_nn list", tmp_path)

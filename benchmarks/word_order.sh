@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Score reorderers on a test set: benchmarks/word_order.sh SET NAME...
-# SET is gold (human links, Japanese), or flores-ja, -ko, -hi, -ur or -tr (automatic links, made once).
+# SET is gold (human links, Japanese), or flores-ja, flores-ko and so on (automatic links, made once).
 set -euo pipefail
 set_name=$1
 shift

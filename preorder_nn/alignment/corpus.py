@@ -14,9 +14,9 @@ from preorder_nn.alignment.aligner import Aligner, AlignerSettings, TextPair
 from preorder_nn.alignment.examples import read_aligned_lines
 from preorder_nn.alignment.links import Link, LinkFormat, format_links
 from preorder_nn.alignment.target_words import LANGUAGES
-from preorder_nn.core.documents import InputFile, Schema
+from preorder_nn.core.documents import CORPUS_ENCODING_ADVICE, Encoding, InputFile, Schema
 from preorder_nn.core.errors import suggest
-from preorder_nn.core.files import read_lines, read_parallel
+from preorder_nn.core.files import encoding_advice, read_lines, read_parallel
 from preorder_nn.core.output import write_lines
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import digest
@@ -41,7 +41,7 @@ class Corpus(Files):
     dev: Files | None = None  # aligned by the model that the training files teach
     target_language: str | None = None
     pretokenized: bool = False
-    encoding: str | None = None
+    encoding: Encoding | None = None
     limit: int | None = Field(default=None, ge=1)  # use only the first lines of the training files
     aligner: AlignerSettings = AlignerSettings()
     one_based: bool = False
@@ -73,8 +73,9 @@ class Corpus(Files):
 
     def check_lengths(self) -> None:
         for part in filter(None, [self, self.dev]):
-            for _ in read_parallel(*part.paths, encoding=self.encoding):
-                pass
+            with encoding_advice(CORPUS_ENCODING_ADVICE):
+                for _ in read_parallel(*part.paths, encoding=self.encoding):
+                    pass
 
     @cached_property
     def source_key(self) -> str:

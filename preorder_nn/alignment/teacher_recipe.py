@@ -31,5 +31,6 @@ class TeacherRecipe(Schema):
 
     def run(self, workers: int | None = None) -> None:
         teacher = learning_teacher(self.teacher)
+        self.corpus.check_lengths()  # with a limit, learning alone would not reach the end of the files
         examples = self.corpus.aligned_lines(self.cache_dir, workers=workers)
         teacher.learn(examples, self.output, self.options, cache_dir=self.cache_dir, workers=workers)

@@ -19,9 +19,7 @@ def compare(
         list[str] | None,
         typer.Option(metavar="NAME", help="Run only the baseline and this reorderer. Repeatable."),
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="Encoding of the recipe. That of the corpus is its corpus.encoding.")
-    ] = None,
+    encoding: options.RecipeEncoding = None,
     workers: options.Workers = None,
 ) -> None:
     """Measure what pre-ordering does to translation. Run it again to resume."""

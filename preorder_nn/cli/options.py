@@ -19,6 +19,9 @@ Pretokenized = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(help="Encoding of input files that have no byte-order mark. Default: UTF-8.")
 ]
+RecipeEncoding = Annotated[
+    str | None, typer.Option(help="Encoding of the recipe. A corpus has its own key, encoding.")
+]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: one a core.")]
 ReordererOptions = Annotated[
     list[str] | None,

@@ -11,7 +11,7 @@ from preorder_nn.cli import options
 def train(
     recipe: Annotated[Path, typer.Argument(help="A YAML recipe, for a student or a learned teacher.")],
     overrides: options.Overrides = None,
-    encoding: options.Encoding = None,
+    encoding: options.RecipeEncoding = None,
     workers: options.Workers = None,
 ) -> None:
     """Train a student, or learn a teacher's rules. Run it again to resume."""

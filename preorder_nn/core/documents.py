@@ -44,6 +44,18 @@ AnyPath = Annotated[Path, AfterValidator(_expand)]
 InputFile = Annotated[AnyPath, AfterValidator(_existing)]
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError(f"unknown text encoding {name!r}") from None
+    return name
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+CORPUS_ENCODING_ADVICE = "name its encoding in the recipe's corpus, such as encoding: cp1252"
+
+
 def load_document(
     path: StrPath,
     schema: type[S],

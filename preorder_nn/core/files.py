@@ -8,7 +8,7 @@ import lzma
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import count, zip_longest
 from os import PathLike
 from pathlib import Path
@@ -76,6 +76,16 @@ def read_parallel(*paths: StrPath, encoding: str | None = None) -> Iterator[tupl
         yield row
 
 
+@contextmanager
+def encoding_advice(advice: str = "save it as UTF-8, or with a byte-order mark") -> Iterator[None]:
+    """For reading files that `--encoding` does not reach: an error gives `advice` in place of that flag."""
+    try:
+        yield
+    except EncodingError as error:
+        fault = error.cause.partition(";")[0]
+        raise InputError(error.path, error.line, f"{fault}; {advice}") from error
+
+
 class _Replay(io.RawIOBase):
     """A stream with its first bytes put back: a pipe cannot seek, and `peek` may return too few."""
 
@@ -125,7 +135,7 @@ def _split_lines(text: io.TextIOWrapper, path: StrPath) -> Iterator[str]:
             cause = f"not valid {text.encoding}; name the file's encoding with --encoding, such as cp1252"
             raise EncodingError(path, number, cause)
         if number == 1 and "\r" in line and not raw.endswith("\n"):
-            cause = "lines end in a lone \\r, which no --encoding mends; convert them with: tr '\\r' '\\n'"
+            cause = "lines end in a lone \\r, which no encoding mends; convert them with: tr '\\r' '\\n'"
             raise InputError(path, number, cause)
         if is_too_long(line):
             raise InputError(path, number, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes")

@@ -12,9 +12,9 @@ from typing import Any, Literal, NamedTuple, get_args
 from pydantic import Field, model_validator
 
 from preorder_nn.alignment.target_words import LANGUAGES, Splitter, target_splitter
-from preorder_nn.core.documents import InputFile, Schema
+from preorder_nn.core.documents import CORPUS_ENCODING_ADVICE, Encoding, InputFile, Schema
 from preorder_nn.core.errors import PreorderError, suggest
-from preorder_nn.core.files import read_parallel
+from preorder_nn.core.files import encoding_advice, read_parallel
 from preorder_nn.core.progress import progress
 from preorder_nn.core.words import WordSplitter
 from preorder_nn.experiments.stages import Stage, Stages, write_rows
@@ -52,7 +52,7 @@ class CorpusSettings(Schema):
     target_language: str
     pretokenized: bool = False  # both sides
     lowercase: bool = False  # after pre-ordering, so that parsers see the letter case
-    encoding: str | None = None
+    encoding: Encoding | None = None
 
     @model_validator(mode="after")
     def _check(self) -> "CorpusSettings":
@@ -88,9 +88,10 @@ class CorpusSettings(Schema):
     def fingerprint(self, name: SplitName) -> str:
         """Reads the whole part, and so finds bad bytes and unequal lengths."""
         content, is_empty = hashlib.sha256(), True
-        for pair in self.read(name):
-            content.update(json.dumps(pair).encode())
-            is_empty = is_empty and not all(side.strip() for side in pair)
+        with encoding_advice(CORPUS_ENCODING_ADVICE):
+            for pair in self.read(name):
+                content.update(json.dumps(pair).encode())
+                is_empty = is_empty and not all(side.strip() for side in pair)
         if is_empty:
             raise PreorderError(f"corpus.{name} has no pair with words on both sides")
         return content.hexdigest()

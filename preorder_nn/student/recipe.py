@@ -9,7 +9,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 from preorder_nn.alignment.corpus import Corpus
 from preorder_nn.core.documents import AnyPath, InputFile, Schema, load_document
 from preorder_nn.core.errors import InputError, PreorderError, suggest
-from preorder_nn.core.files import StrPath
+from preorder_nn.core.files import StrPath, encoding_advice, read_text
 from preorder_nn.core.layout import MAX_PIECE_WORDS
 from preorder_nn.core.registry import load
 
@@ -168,4 +168,7 @@ def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | No
             raise InputError(path, None, str(error)) from error
     for source in recipe.data.values():
         source.corpus.check_lengths()
+    with encoding_advice():
+        for excluded in recipe.exclude:
+            read_text(excluded)
     return recipe

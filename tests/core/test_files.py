@@ -63,7 +63,7 @@ def test_text_that_begins_like_bzip2_is_text(file):
         ("one\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
         ("“one”\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
         ("one\ntwo\n".encode("utf-16-be"), "line 1: .*UTF-16.*--encoding"),
-        (b"one\rtwo\rthree\r", r"line 1: .*lone \\r.*--encoding"),
+        (b"one\rtwo\rthree\r", r"line 1: .*lone \\r.*convert them"),
         (b"word\r" * 300_000, r"line 1: .*lone \\r"),
         (gzip.compress(bytes(range(32, 127)) * 99)[:-20], "damaged"),
         (b"ok\n" + "é".encode() * (MAX_LINE_BYTES // 2 + 1) + b"\n", "line 2: .*limit"),

@@ -142,6 +142,7 @@ def test_a_dataset_is_read_and_cut(recipe_of, tmp_path):
         ("corpus.test.source=missing.en", "no such file: missing.en"),
         ("corpus.test.source={smoke}/train.en", "ends after 30 lines, but .* has 300"),
         ("corpus.test={{source: {smoke}/dev.en, target: {smoke}/dev.ja}}", "the same content"),
+        ("corpus.encoding=cp9999", "unknown text encoding 'cp9999'"),
         ("corpus.test.split=test", "takes no split"),
         ("corpus.target_language=jap", "did you mean 'ja'"),
         ("reorderers.2=precedense", "did you mean 'precedence'"),
@@ -170,6 +171,20 @@ def test_a_bad_recipe_stops_before_any_work(recipe_of, root, tmp_path, override,
         override = override.format(smoke=root / "recipes/compare/smoke")
         compare(recipe_of(override, f"cache_dir={tmp_path / 'cache'}"), workers=1)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_advice_for_a_legacy_encoding_works(recipe_of, root, tmp_path):
+    files = []
+    for part in ("train", "dev", "test"):
+        path = tmp_path / f"{part}.ja"
+        path.write_bytes((root / f"recipes/compare/smoke/{part}.ja").read_text("utf-8").encode("cp932"))
+        files.append(f"corpus.{part}.target={path}")
+    with pytest.raises(
+        PreorderError, match=r"train.ja, line 1: not valid utf-8; .*corpus, such as encoding: "
+    ):
+        compare(recipe_of(*files), workers=1)
+    corpus = prepare_corpus(recipe_of(*files, "corpus.encoding=cp932").corpus, Stages(tmp_path))
+    assert [pair.target for pair in corpus["test"].pairs] == lines(root / "recipes/compare/smoke/test.ja")
 
 
 def test_every_shipped_recipe_is_valid(root, recipe_of):

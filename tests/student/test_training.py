@@ -62,6 +62,16 @@ def test_a_changed_recipe_does_not_resume_or_overwrite(toy_recipe, toy_student):
         train(toy_recipe, toy_student, "training.seed=2")
 
 
+@pytest.mark.parametrize(
+    ("setting", "advice"),
+    [("data.toy.corpus.source={}", "such as encoding: cp1252"), ("exclude=[{}]", "save it as UTF-8")],
+)
+def test_a_legacy_encoding_shows_before_training(toy_recipe, tmp_path, setting, advice):
+    (tmp_path / "old.txt").write_bytes("café\n".encode("cp1252"))
+    with pytest.raises(InputError, match=f"old.txt, line 1: not valid utf-8; .*{advice}"):
+        load_recipe(toy_recipe, [setting.format(tmp_path / "old.txt")])
+
+
 def test_raw_parallel_text_is_enough(toy_recipe, toy_test_set, tmp_path):
     def files(name):
         return {

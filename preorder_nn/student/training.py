@@ -11,6 +11,7 @@ from typing import Any
 
 import torch
 from accelerate import Accelerator, DistributedDataParallelKwargs, InitProcessGroupKwargs
+from accelerate.state import AcceleratorState, GradientState
 from tqdm import tqdm
 
 from preorder_nn.core.errors import InputError, PreorderError
@@ -63,9 +64,19 @@ def train_student(recipe: StudentRecipe, workers: int | None = None) -> None:
     # The default of 1,024 is too few for the kernels of all sentence lengths; each miss compiles again.
     for variable in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
         os.environ.setdefault(variable, "8192")
-    run = _Run(recipe, workers)
-    run.train()
-    run.accelerator.end_training()
+    _forget_accelerate_state()
+    try:
+        run = _Run(recipe, workers)
+        run.train()
+        run.accelerator.end_training()
+    finally:
+        _forget_accelerate_state()
+
+
+def _forget_accelerate_state() -> None:
+    """Accelerate holds a process to its first run's precision, and has no public way to reset it."""
+    AcceleratorState._reset_state(reset_partial_state=True)
+    GradientState._reset_state()
 
 
 class _Run:

@@ -6,6 +6,7 @@ import sys
 import pytest
 import torch
 import yaml
+from accelerate import Accelerator
 from safetensors.torch import load_file
 from transformers import BertConfig, BertModel, BertTokenizer
 
@@ -55,6 +56,15 @@ def test_a_killed_run_resumes_to_the_same_weights(toy_recipe, toy_student, tmp_p
     assert "resuming after step 40" in capsys.readouterr().err
     resumed, whole = (load_file(folder / training.STATE_FILE) for folder in (tmp_path, toy_student))
     assert all(torch.equal(resumed[name], whole[name]) for name in whole)
+
+
+def test_other_training_in_the_process_changes_nothing(toy_recipe, toy_student, tmp_path):
+    earlier = Accelerator(cpu=True, mixed_precision="bf16", gradient_accumulation_steps=4)
+    earlier.sync_gradients = False  # as if stopped between two updates
+    after, alone = (
+        load_file(folder / training.STATE_FILE) for folder in (train(toy_recipe, tmp_path), toy_student)
+    )
+    assert all(torch.equal(after[name], alone[name]) for name in alone)
 
 
 def test_a_changed_recipe_does_not_resume_or_overwrite(toy_recipe, toy_student):

@@ -1,4 +1,4 @@
-"""The student against a parsing teacher, whole process, in one run; then memory, and time by length.
+"""The student against a parsing teacher, whole process, in one run; then memory, and time by length and backend.
 
 python benchmarks/speed.py --corpus train.en.gz
 """
@@ -23,6 +23,8 @@ from preorder_nn.core.words import split_words
 
 LENGTHS = (8, 16, 32, 64, 128, 512, 4096)
 WORDS_PER_LENGTH = 16_384
+BACKENDS = ("onnx-int8", "onnx", "torch")
+LINES_PER_BACKEND = 5000
 STUDENT_RUNS_PER_ROUND = 2
 
 
@@ -93,6 +95,18 @@ def compare_lengths(names: list[str], sentences: list[str]) -> None:
         print(row)
 
 
+def compare_backends(student: str, sentences: list[str]) -> None:
+    """In CPU time, since torch uses every core and ONNX Runtime one."""
+    batch = sentences[:LINES_PER_BACKEND]
+    print("CPU seconds for 1,000 lines, one process")
+    for backend in BACKENDS:
+        reorderer = load(student, backend=backend)
+        reorderer.reorder(batch[:100])
+        start_time = time.process_time()
+        reorderer.reorder(batch)
+        print(f"  {backend:<12}{(time.process_time() - start_time) / len(batch) * 1000:.2f}")
+
+
 def main(
     corpus: Annotated[
         Path | None, typer.Option(help="Raw text. Default: Kyoto under $PREORDER_DATA.")
@@ -109,6 +123,7 @@ def main(
     sentences = list(read_lines(corpus)) if corpus else made_up_sentences(2 * lines)
     compare_commands(student, teacher, sentences, min(lines, len(sentences)), rounds)
     compare_lengths([student, teacher], sentences)
+    compare_backends(student, sentences)
 
 
 if __name__ == "__main__":

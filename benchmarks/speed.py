@@ -1,4 +1,4 @@
-"""The student against a parsing teacher, whole process, in one run; then memory, and time by length and backend.
+"""The student against a parsing teacher in one run: whole processes, memory, time by length and backend.
 
 python benchmarks/speed.py --corpus train.en.gz
 """

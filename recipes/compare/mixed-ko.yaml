@@ -4,24 +4,22 @@ corpus:
   train:
     source: ${PREORDER_DATA}/mixed-ko/train.en.gz
     target: ${PREORDER_DATA}/mixed-ko/train.ko.gz
-    max_words: 30
-    limit: 10000
+    max_words: 60
+    limit: 30000
   dev:
     source: ${PREORDER_DATA}/mixed-ko/dev.en
     target: ${PREORDER_DATA}/mixed-ko/dev.ko
-    max_words: 30
-    limit: 100
+    max_words: 60
+    limit: 250
   test:
     source: ${PREORDER_DATA}/mixed-ko/test.en
     target: ${PREORDER_DATA}/mixed-ko/test.ko
-    max_words: 30
-    limit: 250
   target_language: ko
   lowercase: true
 reorderers: [identity, en-ko]
 phrase_based:
   jump_limits: [0, 6]
   translation_options: 6
-  stack_size: 3
-  tuning: {rounds: 3, n_best: 40, stack_size: 2}
+  stack_size: 6
+  tuning: {rounds: 4, n_best: 60, stack_size: 3}
 output: runs/mixed-ko

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from preorder_nn.experiments.comparison import _settings
 from preorder_nn.experiments.published import pair_gains, published_tables
 from preorder_nn.experiments.report.markdown import markdown_table
 from preorder_nn.experiments.report.tables import tables
@@ -56,8 +57,24 @@ def test_gains_are_paired_by_language_and_metric_and_never_with_the_oracle(smoke
 
 
 def test_the_documented_figures_are_the_stored_ones(root):
-    page = (root / "docs/translation-results.md").read_text()
+    page = (root / "docs/translation-results.md").read_text(encoding="utf-8")
     stored = [load_results(path) for path in (root / "recipes/results").glob("*.json")]
     assert stored
     for results in stored:
-        assert markdown_table(tables(results)[0]) in page, results.name
+        table = tables(results)[0]
+        tuned = [row for row in table.rows if row[table.header.index("Dev BLEU")]]
+        assert markdown_table(table._replace(rows=tuned)) in page, results.name
+
+
+def test_the_stored_results_are_those_of_the_shipped_recipes(root, recipe_of):
+    for path in (root / "recipes/results").glob("*.json"):
+        results, recipe = load_results(path), recipe_of(name=path.stem)
+        assert results.settings == _settings(recipe), path.name
+        assert [one.reorderer for one in results.word_order] == [entry.name for entry in recipe.reorderers]
+        for name, part in results.corpus.items():
+            cuts = {"every", "max_words", "limit"}
+            assert part.cuts == recipe.corpus.part(name).model_dump(include=cuts, exclude_defaults=True)
+        if neural := recipe.neural:
+            assert [(one.reorderer, one.mode, one.seeds) for one in results.of_kind("neural")] == [
+                (one.reorderer, one.mode, one.seeds or neural.seeds) for one in neural.systems
+            ]

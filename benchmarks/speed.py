@@ -67,7 +67,7 @@ def compare_commands(student: str, teacher: str, sentences: list[str], lines: in
         for name, own in runs.items():
             each = ", ".join(f"{run[0]:.1f}" for run in own)
             speed = f"{lines / seconds[name]:.0f} lines a second"
-            print(f"  {name:<12}{seconds[name]:.1f} s ({each}), {speed}, {peaks[name]:.0f} MB")
+            print(f"  {name:<18}{seconds[name]:.1f} s ({each}), {speed}, {peaks[name]:.0f} MB")
         print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
         if len(sentences) > lines:
             elapsed, peak = run_reorder(student, whole, output)
@@ -84,14 +84,14 @@ def compare_lengths(names: list[str], sentences: list[str]) -> None:
     reorderers = [load(name) for name in names]
     for reorderer in reorderers:
         reorderer.reorder(sentences[:100])
-    print("microseconds a word, one process\n  words" + "".join(f"{name:>12}" for name in names))
+    print("microseconds a word, one process\n  words" + "".join(f"{name:>18}" for name in names))
     for length in LENGTHS:
         batch = [words[start : start + length] for start in range(0, len(words), length)]
         row = f"{length:>7}"
         for reorderer in reorderers:
             start_time = time.perf_counter()
             reorderer.reorder(batch)
-            row += f"{(time.perf_counter() - start_time) / len(words) * 1e6:12.1f}"
+            row += f"{(time.perf_counter() - start_time) / len(words) * 1e6:18.1f}"
         print(row)
 
 

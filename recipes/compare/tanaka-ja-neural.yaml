@@ -13,17 +13,18 @@ corpus:
     target: ${PREORDER_DATA}/tanaka-ja/test.ja
   target_language: ja
   pretokenized: true
-reorderers: [identity, precedence-tuned, en-ja, oracle]
+reorderers: [identity, precedence, precedence-tuned, en-ja, oracle]
 neural:
   seeds: [1, 2, 3]
   systems:
-    - {reorderer: en-ja, mode: positions, seeds: [1]}
-    - {reorderer: en-ja, mode: text, seeds: [1]}
-    - {reorderer: en-ja, mode: concat, seeds: [1]}
+    - {reorderer: oracle, mode: positions, seeds: [1]}
+    - {reorderer: precedence, mode: positions, seeds: [1]}
     - {reorderer: precedence-tuned, mode: positions, seeds: [1]}
     - {reorderer: precedence-tuned, mode: text, seeds: [1]}
-    - {reorderer: oracle, mode: positions, seeds: [1]}
-  model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0}
-  training: {steps: 1500, batch_size: 64, learning_rate: 0.0025, label_smoothing: 0, precision: bf16}
+    - {reorderer: en-ja, mode: positions}
+    - {reorderer: en-ja, mode: concat}
+    - {reorderer: en-ja, mode: text, seeds: [1]}
+  model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.1}
+  training: {steps: 6000, batch_size: 64, learning_rate: 0.0025, label_smoothing: 0, precision: bf16}
   decoding: {beams: 4, max_new_tokens: 30, batch_size: 100}
 output: runs/tanaka-ja-neural

@@ -13,7 +13,7 @@ from preorder_nn.core.output import write_lines
 from preorder_nn.core.parallel import map_in_order
 from preorder_nn.core.version import __version__
 from preorder_nn.experiments.checks import check_recipe
-from preorder_nn.experiments.corpus import SPLITS, Corpus, SplitName, prepare_corpus
+from preorder_nn.experiments.corpus import CUTS, SPLITS, Corpus, SplitName, prepare_corpus
 from preorder_nn.experiments.links import read_links
 from preorder_nn.experiments.outputs import replacing_output
 from preorder_nn.experiments.preordering import BASELINE, ORACLE
@@ -137,9 +137,7 @@ def _facts(corpus: Corpus, name: SplitName) -> PartFacts:
     sources, pairs = (None, None) if name == "train" else corpus.count_seen_in_training(name)
     return PartFacts(
         **{key: corpus[name].stage.summary[key] for key in ("pairs", "source_words", "empty", "too_long")},
-        cuts=corpus.settings.part(name).model_dump(
-            include={"every", "max_words", "limit"}, exclude_defaults=True
-        ),
+        cuts=corpus.settings.part(name).model_dump(include=CUTS, exclude_defaults=True),
         sources_in_training=sources,
         pairs_in_training=pairs,
     )

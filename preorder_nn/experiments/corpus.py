@@ -22,6 +22,7 @@ from preorder_nn.hf.columns import read_field
 
 SplitName = Literal["train", "dev", "test"]
 SPLITS: tuple[SplitName, ...] = get_args(SplitName)
+CUTS = {"every", "max_words", "limit"}
 
 
 class Part(Schema):
@@ -164,7 +165,7 @@ def prepare_corpus(settings: CorpusSettings, stages: Stages) -> Corpus:
         raise PreorderError("two of corpus.train, corpus.dev and corpus.test have the same content")
 
     def prepare(name: SplitName) -> Split:
-        cuts = settings.part(name).model_dump(include={"every", "max_words", "limit"})
+        cuts = settings.part(name).model_dump(include=CUTS)
         inputs = [fingerprints[name], name, cuts, settings.pretokenized, settings.target_language]
         return Split(name, stages.run("words", name, inputs, lambda folder: _select(settings, name, folder)))
 

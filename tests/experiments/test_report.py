@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from preorder_nn.experiments.comparison import _settings
+from preorder_nn.experiments.corpus import CUTS
 from preorder_nn.experiments.published import pair_gains, published_tables
 from preorder_nn.experiments.report.markdown import markdown_table
 from preorder_nn.experiments.report.tables import tables
@@ -72,8 +73,7 @@ def test_the_stored_results_are_those_of_the_shipped_recipes(root, recipe_of):
         assert results.settings == _settings(recipe), path.name
         assert [one.reorderer for one in results.word_order] == [entry.name for entry in recipe.reorderers]
         for name, part in results.corpus.items():
-            cuts = {"every", "max_words", "limit"}
-            assert part.cuts == recipe.corpus.part(name).model_dump(include=cuts, exclude_defaults=True)
+            assert part.cuts == recipe.corpus.part(name).model_dump(include=CUTS, exclude_defaults=True)
         if neural := recipe.neural:
             assert [(one.reorderer, one.mode, one.seeds) for one in results.of_kind("neural")] == [
                 (one.reorderer, one.mode, one.seeds or neural.seeds) for one in neural.systems

@@ -18,7 +18,9 @@ from preorder_nn.core.registry import load_with_cache
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.streaming import reorder_stream
+from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.core.text.plain import plain_form
+from preorder_nn.core.text.words import Sentence, WordSplitter
 
 TextPair = tuple[str, str]
 
@@ -43,6 +45,7 @@ class Aligner:
     settings: AlignerSettings = field(default_factory=AlignerSettings)
     cache_dir: Path | None = None
     workers: int | None = None
+    source_language: str = ENGLISH
 
     def align(
         self, training: Sequence[TextPair], held_out: Sequence[TextPair] = (), *, only_held_out: bool = False
@@ -55,7 +58,10 @@ class Aligner:
         targets = [self._tokens(split_target(target)) for _, target in progress(pairs, "splitting words")]
         reorderer = load_with_cache(self.settings.preorder, self.cache_dir, pretokenized=self.pretokenized)
         sources, orders = [], []
-        lines = (source for source, _ in pairs)
+        lines: Iterable[Sentence] = (source for source, _ in pairs)
+        if self.source_language != ENGLISH:  # as words, which any reorderer takes as they are
+            splitter = WordSplitter(self.pretokenized, language=self.source_language)
+            lines = (splitter(source).words for source, _ in pairs)
         results = reorder_stream(reorderer, lines, attrgetter("tokens", "order"), workers=self.workers)
         for words, order in progress(results, "reading sources", len(pairs)):
             sources.append(self._tokens(words))

@@ -24,6 +24,7 @@ from preorder_nn.core.io.files import encoding_advice, read_lines
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import digest
+from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.core.text.words import SplitLine, WordSplitter
 
 PartName = Literal["train", "dev"]
@@ -53,6 +54,7 @@ class RecipeCorpus(Files):
     """
 
     dev: Files | None = None  # aligned by the model that the training files teach
+    source_language: Literal["en", "ja"] = "en"  # how raw text is split; "en" serves any spaced language
     target_language: str | None = None
     pretokenized: bool = False
     encoding: Encoding | None = None
@@ -105,6 +107,10 @@ class RecipeCorpus(Files):
             and files.corpus_format().name_for(files.source) != TEXT
         )
 
+    @property
+    def splitter(self) -> WordSplitter:
+        return WordSplitter(self.pretokenized, language=self.source_language)
+
     def files(self, split: PartName) -> Files:
         return self.dev if split == "dev" and self.dev else self
 
@@ -124,14 +130,17 @@ class RecipeCorpus(Files):
     @cached_property
     def source_key(self) -> str:
         """Follows the training sentences and how they are split."""
+        parts = [self._digest(self, self.source), self.pretokenized, self.encoding, self.limit]
         return digest(
-            json.dumps([self._digest(self, self.source), self.pretokenized, self.encoding, self.limit])
+            json.dumps(parts if self.source_language == ENGLISH else [*parts, self.source_language])
         )
 
     @cached_property
     def key(self) -> str:
         """Follows the content of all files, and all settings."""
         settings = self.model_dump(mode="json", exclude={*Files.model_fields, "dev"})
+        if self.source_language == ENGLISH:  # so that links made by earlier releases are still found
+            del settings["source_language"]
         files = [self._digest(part, path) for part in filter(None, [self, self.dev]) for path in part.paths]
         return digest(json.dumps([settings, files, load(self.aligner.preorder).signature]))
 
@@ -142,7 +151,7 @@ class RecipeCorpus(Files):
     def aligned_lines(
         self, cache_dir: Path, split: PartName = "train", workers: int | None = None
     ) -> Iterator[tuple[SplitLine, list[Link]]]:
-        files, splitter = self.files(split), WordSplitter(self.pretokenized)
+        files, splitter = self.files(split), self.splitter
         if files.align:
             corpus_format = files.corpus_format(self.encoding)
             rows = read_aligned_lines(
@@ -160,7 +169,14 @@ class RecipeCorpus(Files):
         paths = {split: cache_dir / "links" / f"{self.key}.{split}.gz" for split in ("train", "dev")}
         if not all(path.exists() for path in paths.values()):
             training, held_out = self._pairs("train"), self._pairs("dev") if self.dev else []
-            aligner = Aligner(str(self.target_language), self.pretokenized, self.aligner, cache_dir, workers)
+            aligner = Aligner(
+                str(self.target_language),
+                self.pretokenized,
+                self.aligner,
+                cache_dir,
+                workers,
+                self.source_language,
+            )
             lines = map(format_links, aligner.align(training, held_out))
             paths["train"].parent.mkdir(parents=True, exist_ok=True)
             write_lines(paths["train"], islice(lines, len(training)))

@@ -10,6 +10,7 @@ import regex
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
 from preorder_nn.core.runtime.extras import require
+from preorder_nn.core.text.japanese import mecab
 
 Splitter = Callable[[str], list[str]]
 
@@ -36,8 +37,7 @@ def _mecab(parse: Callable[[str], str]) -> Splitter:
 
 
 def _japanese() -> Splitter:
-    fugashi, ipadic = (require(name, "splitting Japanese", _install("ja")) for name in ("fugashi", "ipadic"))
-    return _mecab(fugashi.GenericTagger(f"{ipadic.MECAB_ARGS} -Owakati").parse)
+    return _mecab(mecab())
 
 
 def _korean() -> Splitter:

@@ -11,6 +11,7 @@ from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reordering import Proposal, Reordering
 from preorder_nn.core.text.layout import Layout, lay_out, lay_out_whole
+from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
 from preorder_nn.core.version import __version__
 
@@ -87,6 +88,11 @@ class BaseReorderer(ABC):
         results = self.reorder([list(tree.words) for tree in trees])
         return [Proposal(one.order, one.markers, one.dropped, one.rules, one.failed) for one in results]
 
+    def read_language(self, language: str) -> None:
+        """For a subclass that can order another language than English: split raw text as that one."""
+        own = self.splitter
+        self.splitter = WordSplitter(own.pretokenized, own.protect, own.version, language)
+
     def settings(self) -> dict[str, str]:
         """All that the subclass adds to the signature: a `digest` of its rules, its parser, its options."""
         return {}
@@ -94,6 +100,8 @@ class BaseReorderer(ABC):
     @property
     def signature(self) -> str:
         parts = {**self.settings(), "tok": "none" if self.splitter.pretokenized else "words"}
+        if self.splitter.language != ENGLISH:
+            parts["source"] = self.splitter.language
         if self.markers:
             parts["markers"] = "yes"
         if self.splitter.protect:
@@ -152,6 +160,7 @@ class BaseReorderer(ABC):
         order = layout.assemble([proposal.order for proposal in proposals])
         result = Reordering(layout.line.words, order, layout.line.source)
         result.keeps_spaces = layout.line.version == 1
+        result.unspaced = layout.line.is_unspaced
         for proposal in proposals:
             result.failed |= proposal.failed
             if proposal.rules:

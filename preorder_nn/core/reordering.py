@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.text.japanese import join_japanese
 from preorder_nn.core.text.line import Span, find_spans
 
 
@@ -41,6 +42,7 @@ class Reordering:
     rules: Sequence[str] = ()  # the rules that changed the order, for `explain`
     failed: bool = False  # a sentence had no usable parse, and kept its order
     keeps_spaces: bool = field(default=False, repr=False)  # inside the words of `text`, as in release 0.1
+    unspaced: bool = field(default=False, repr=False)  # the source is raw Japanese, and so is `text`
 
     def __post_init__(self) -> None:
         check_permutation(self.order, len(self.words))
@@ -69,9 +71,16 @@ class Reordering:
 
     @property
     def text(self) -> str:
+        """The reordered line: `spaced_text`, except that raw Japanese stays without spaces."""
+        if self.unspaced and self.source is not None and not self.markers and not self.dropped:
+            return join_japanese(self.source, self.spans, self.order)
+        return self.spaced_text
+
+    @property
+    def spaced_text(self) -> str:
         """`tokens`, joined by spaces. White space inside one, or an empty one, is written as "_".
 
-        >>> Reordering(["paid", "10 000"], [1, 0]).text
+        >>> Reordering(["paid", "10 000"], [1, 0]).spaced_text
         '10_000 paid'
         """
         tokens = self.tokens

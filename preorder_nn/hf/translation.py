@@ -10,6 +10,7 @@ from typing import Any
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.text.line import ENGLISH, JAPANESE
 from preorder_nn.core.text.words import Sentence, WordSplitter
 from preorder_nn.hf.generation import Generated, generate_from_prompts, generate_from_sources
 from preorder_nn.hf.inputs.columns import as_python
@@ -100,7 +101,9 @@ class Translator:
         )
         self._given_reorderer = reorderer
         self._reorderer: Reorderer | None = None
-        self._splitter = WordSplitter(record.pretokenized, version=record.splitter_version)
+        reads_japanese = record.reorderer is not None and f"|source:{JAPANESE}|" in record.reorderer.signature
+        language = JAPANESE if reads_japanese else ENGLISH
+        self._splitter = WordSplitter(record.pretokenized, version=record.splitter_version, language=language)
         self._limit = length_limit(self.model.config)
         self._encoder: SourceEncoder | PromptEncoder
         if record.prompt is None:

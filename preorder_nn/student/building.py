@@ -1,7 +1,8 @@
 """Make the network that a recipe starts from, and save the one that it ends with."""
 
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any
@@ -12,6 +13,7 @@ from transformers import AutoConfig, AutoTokenizer
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import output_folder
 from preorder_nn.core.registry import STUDENT_CONFIG, load
+from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.student.backends.torch_scorer import TorchScorer, load_network
 from preorder_nn.student.folder import WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork
@@ -20,6 +22,7 @@ from preorder_nn.student.network.vocabulary import PieceVocabulary, TokenizerVoc
 from preorder_nn.student.quiet import quiet_transformers
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.batches import TrainingData
+from preorder_nn.student.train.lexicon import Lexicon, piece_vectors, vocabulary_with_words
 from preorder_nn.student.train.recipe import Network, StudentRecipe
 
 # Clipping the rarest values leaves finer steps for all the others.
@@ -28,16 +31,27 @@ _RANGE_QUANTILE = 0.99995
 
 def initial_network(recipe: StudentRecipe, data: TrainingData) -> PointerNetwork:
     sizes, decoding = recipe.network.model_dump(), recipe.decoding.model_dump()
+    if recipe.source_language != ENGLISH:
+        decoding["source_language"] = recipe.source_language
     if recipe.init:
         return _continued(recipe.init, decoding)
     if recipe.network.encoder:
         return _on_pretrained_encoder(recipe.network.encoder, sizes | decoding)
+    learn: Callable[..., PieceVocabulary] = PieceVocabulary.learn
+    if recipe.embeddings:
+        pretrained, tokenizer = _load_pretrained(recipe.embeddings, "embeddings")
+        learn = partial(vocabulary_with_words, tokenizer=tokenizer)
     try:
-        vocabulary = PieceVocabulary.learn(data.word_counts(), recipe.network.pieces)
+        vocabulary = learn(data.word_counts(), recipe.network.pieces)
     except RuntimeError as error:
         raise PreorderError(f"network.pieces: cannot learn such a vocabulary: {error}") from error
     network = PointerNetwork(PointerConfig(**sizes | decoding | {"pieces": vocabulary.size}))
     network.vocabulary = vocabulary
+    if recipe.embeddings:
+        vectors = piece_vectors(vocabulary, tokenizer, pretrained.get_input_embeddings().weight.detach())
+        network.encoder.lexicon = Lexicon(vectors, recipe.network.width)
+        # A word that training never shows must have its pretrained vector alone.
+        network.get_parameter("encoder.embedding.weight").data[vectors.any(dim=1)] = 0
     return network
 
 
@@ -46,6 +60,8 @@ def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
     student = load(name)
     if not isinstance(student, Student):
         raise PreorderError(f"init: {name} is not a student")
+    if student.splitter.language != decoding.get("source_language", ENGLISH):
+        raise PreorderError(f"init: {name} needs corpora with source_language: {student.splitter.language}")
     old = load_network(student.folder)
     network = PointerNetwork(
         PointerConfig(**{key: getattr(old.config, key) for key in Network.model_fields}, **decoding)
@@ -63,7 +79,7 @@ def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
     return network
 
 
-def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwork:
+def _load_pretrained(name: str, key: str) -> tuple[Any, Any]:
     try:
         with quiet_transformers():
             config = AutoConfig.from_pretrained(name, trust_remote_code=False)
@@ -72,7 +88,12 @@ def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwor
             )
             tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
     except (OSError, ValueError, RuntimeError, UnpicklingError) as error:
-        raise PreorderError(f"network.encoder: cannot load {name!r}: {str(error).splitlines()[0]}") from error
+        raise PreorderError(f"{key}: cannot load {name!r}: {str(error).splitlines()[0]}") from error
+    return encoder, tokenizer
+
+
+def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwork:
+    encoder, tokenizer = _load_pretrained(name, "network.encoder")
     described = {key: value for key, value in encoder.config.to_dict().items() if not key.startswith("_")}
     settings["encoder"] = described
     network = PointerNetwork(PointerConfig(**settings))
@@ -101,10 +122,10 @@ def calibrate(network: PointerNetwork, batches: Iterable[Sequence[Sequence[str]]
 
 
 def save_student(network: PointerNetwork, folder: Path) -> None:
-    weights = {
-        name: value.half() if value.is_floating_point() else value
-        for name, value in network.state_dict().items()
-    }
+    weights = {name: value for name, value in network.state_dict().items() if ".lexicon." not in name}
+    if (lexicon := getattr(network.encoder, "lexicon", None)) is not None:
+        weights["encoder.embedding.weight"] = lexicon.folded(weights["encoder.embedding.weight"])
+    weights = {name: value.half() if value.is_floating_point() else value for name, value in weights.items()}
     with output_folder(folder) as draft, quiet_transformers():
         network.save_pretrained(draft, state_dict=weights)
         shutil.copymode(

@@ -31,14 +31,15 @@ class PointerConfig(PretrainedConfig):
     Args:
         format_version: The version of the folder's format. A newer one than this release knows is refused.
         **settings: The fields of a recipe's `network` and `decoding`. `encoder` holds the settings of a
-            pretrained one.
+            pretrained one. A student that reads Japanese also has `source_language`.
     """
 
     model_type = MODEL_TYPE
 
-    def __init__(self, format_version: int = FORMAT_VERSION, **settings: Any) -> None:
+    def __init__(self, format_version: int = 1, **settings: Any) -> None:
         check_format_version(format_version, FORMAT_VERSION, "config.json")
-        self.format_version = format_version
+        # An earlier release would ignore the language, so it must refuse such a student.
+        self.format_version = FORMAT_VERSION if "source_language" in settings else format_version
         for name, default in (Network().model_dump() | Decoding().model_dump()).items():
             setattr(self, name, settings.pop(name, default))
         super().__init__(**settings)

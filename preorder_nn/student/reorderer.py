@@ -11,6 +11,7 @@ from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.n_best import Group, ScoredOrder
 from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
+from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.student.folder import DECODERS, StudentFolder
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Student(BaseReorderer):
         super().__init__(**options)
         self.folder = StudentFolder.open(Path(path).resolve())
         config = self.folder.config
+        self.read_language(config.get("source_language", ENGLISH))
         implied = (
             "beam" if beam_size is not None else "bracket" if cohesion is not None else config["decoder"]
         )

@@ -1,5 +1,5 @@
-# A student for any language pair from two raw text files, with no parser. Edit the paths and the language.
-# For a source other than English, tokenise it yourself and add `pretokenized: true` to the corpus.
+# A student for any language pair from two raw text files, with no parser: ja-en.yaml in small.
+# Edit the paths and the languages.
 format_version: 1
 output: runs/my-student
 data:
@@ -7,6 +7,8 @@ data:
     corpus:
       source: train.source
       target: train.target
+      # ja for Japanese. en serves any language with spaces; tokenise others, and add `pretokenized: true`.
+      source_language: en
       target_language: generic
       dev: {source: dev.source, target: dev.target}
     signals:

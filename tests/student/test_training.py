@@ -122,6 +122,52 @@ def test_a_pretrained_encoder_is_trained_saved_and_loaded(toy_recipe, toy_test_s
     assert accuracy(load(student), toy_test_set) >= 0.8
 
 
+def test_pretrained_embeddings_carry_over_to_words_that_training_never_shows(
+    toy_recipe, toy_test_set, tmp_path
+):
+    kinds = [
+        ["cat", "dog", "bird", "fish", "king", "queen", "child", "horse", "otter"],
+        ["big", "red", "tiny"],
+    ]
+    kinds += [["sees", "likes", "hears", "finds", "admires"], ["of"], ["."]]
+    kinds += [[token] for token in ("[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]")]
+    tokens = [token for kind in kinds for token in kind]
+    BertTokenizer(vocab={token: index for index, token in enumerate(tokens)}).save_pretrained(
+        tmp_path / "bert"
+    )
+    sizes = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 1, "intermediate_size": 4}
+    torch.manual_seed(0)
+    bert = BertModel(BertConfig(vocab_size=len(tokens), **sizes))
+    bert.get_input_embeddings().weight.data = torch.cat(
+        [torch.randn(16).expand(len(kind), -1) for kind in kinds]
+    )
+    bert.save_pretrained(tmp_path / "bert")
+    overrides = [f"embeddings={tmp_path / 'bert'}", "network.pieces=300", "training.learning_rate=0.004"]
+    student = load(train(toy_recipe, tmp_path / "student", *overrides))
+    (tmp_path / "bert").rename(tmp_path / "gone")
+    new = {"cat": "otter", "dog": "otter", "red": "tiny", "sees": "admires", "likes": "admires"}
+    unseen = [([new.get(word, word) for word in words], order) for words, order in toy_test_set]
+    assert accuracy(student, unseen) >= 0.95
+
+
+def test_teachers_order_the_given_trees(toy_recipe, tmp_path):
+    # No parser would take "John" for the verb, so the order shows which tree was read.
+    rows = [("ball", "NN", 2, "nsubj"), ("John", "VBD", 0, "root"), ("hit", "NN", 2, "obj")]
+    lines = [
+        f"{n}\t{word}\t_\t_\t{tag}\t_\t{head}\t{label}\t_\t_\n"
+        for n, (word, tag, head, label) in enumerate(rows, 1)
+    ]
+    (tmp_path / "trees.conllu").write_text("".join(lines) + "\n")
+    signal = {"kind": "teacher", "teachers": ["precedence"], "trains": {"pointer": 1}}
+    entry = {"corpus": {"source": str(tmp_path / "trees.conllu")}, "trees": "conllu", "signals": [signal]}
+    recipe = load_recipe(toy_recipe, [f"data.treebank={json.dumps(entry)}"])
+    batch = next(one for one in TrainingData(recipe, 1).batches() if len(one.sentences[0]) == 3)
+    assert batch.ranks[:, 0].tolist() == [[0, 2, 1]]
+    (tmp_path / "trees.conllu").write_text("".join(lines).replace("\t0\t", "\t9\t"))
+    with pytest.raises(InputError, match=r"trees\.conllu, line"):
+        load_recipe(toy_recipe, [f"data.treebank={json.dumps(entry)}"])
+
+
 def test_two_ranks_train_one_student(toy_recipe, toy_test_set, tmp_path):
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
@@ -172,6 +218,7 @@ def test_excluded_sentences_are_never_seen_however_they_are_written(toy_recipe, 
         ("data.toy.signals.0.trains={link: 1}", "did you mean 'links'"),
         ("data.toy.signals.1.trains={rules: 1}", "no signal trains the pointer"),
         ("data.toy.corpus.aligner.seed=3", "aligner has no effect"),
+        ("data.toy.trees=conllu", "align has no effect with trees"),
         ("init=en-ja", "network has no effect with init"),
     ],
 )

@@ -25,12 +25,17 @@ from preorder_nn.core.streaming import reorder_records, reorder_stream
 
 class OutputFormat(str, Enum):
     text = "text"
+    tokens = "tokens"
     order = "order"
     jsonl = "jsonl"
 
 
 def _as_text(result: Reordering) -> str:
     return result.text
+
+
+def _as_tokens(result: Reordering) -> str:
+    return result.spaced_text
 
 
 def _as_order(result: Reordering) -> str:
@@ -43,6 +48,7 @@ def _as_json(result: Reordering) -> str:
 
 _RENDERERS: dict[OutputFormat, Callable[[Reordering], str]] = {
     OutputFormat.text: _as_text,
+    OutputFormat.tokens: _as_tokens,
     OutputFormat.order: _as_order,
     OutputFormat.jsonl: _as_json,
 }

@@ -10,6 +10,9 @@ Span = tuple[int, int]
 # orders and trained translation models depend on the old ones.
 SPLITTER_VERSION = 2
 
+# The languages whose raw text can be split. That of English also serves others that are written with spaces.
+ENGLISH, JAPANESE = SOURCE_LANGUAGES = ("en", "ja")
+
 
 @dataclass(slots=True)
 class SplitLine:
@@ -24,6 +27,12 @@ class SplitLine:
     fixed: Sequence[Span] = ()  # each stays in its place, and nothing moves across it
     markup: Sequence[tuple[Span, str]] = ()  # Markdown's marks, named like tags: "<**" and "</**"
     reading: "Reading | None" = None
+    language: str = ENGLISH
+
+    @property
+    def is_unspaced(self) -> bool:
+        """Whether this is raw text in a script without spaces, so that its words are joined without them."""
+        return self.language == JAPANESE and not self.pretokenized
 
 
 class Reading(NamedTuple):

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from preorder_nn.core.text.abbreviations import ends_sentence
-from preorder_nn.core.text.line import SplitLine
+from preorder_nn.core.text.japanese import CONTINUATIONS
+from preorder_nn.core.text.line import JAPANESE, SplitLine
 from preorder_nn.core.text.paired_marks import MarkPair
 
 _STOPS = frozenset([".", "?", "!", "?!", "!?", "!!", "??", "!!!", "???", "。", "।", "؟", "۔"])
@@ -24,6 +25,10 @@ def sentence_starts(line: SplitLine, pairs: list[MarkPair]) -> list[int]:
     if line.source.isascii() and not _MAY_HOLD_STOP.search(line.source):
         return []
     starts = _after_stops(line, pairs)
+    if line.language == JAPANESE:
+        # A quotation is a part of its sentence, however many stops it holds.
+        quoted = {at for pair in pairs if not pair.is_tag for at in range(pair.opener[1], pair.closer[1])}
+        return [start for start in starts if start not in quoted and line.plain[start] not in CONTINUATIONS]
     if line.version > 1 and ("." in line.source[:-1] or "…" in line.source):
         return sorted({*starts, *_after_abbreviations(line, pairs)})
     return starts

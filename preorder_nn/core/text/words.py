@@ -13,7 +13,17 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import MAX_LINE_BYTES, is_too_long
 from preorder_nn.core.text.abbreviations import LABELS, ends_sentence, find_labels
 from preorder_nn.core.text.chunks import WORDS_OF_CHUNK
-from preorder_nn.core.text.line import SPLITTER_VERSION, Span, SplitLine, find_spans, merge_spans
+from preorder_nn.core.text.japanese import split_japanese
+from preorder_nn.core.text.line import (
+    ENGLISH,
+    JAPANESE,
+    SOURCE_LANGUAGES,
+    SPLITTER_VERSION,
+    Span,
+    SplitLine,
+    find_spans,
+    merge_spans,
+)
 from preorder_nn.core.text.markup import BREAK, LANGUAGE_TOKEN, Markup, find_markup
 from preorder_nn.core.text.plain import plain_form, plain_forms, plain_forms_of_line
 from preorder_nn.core.text.subwords import (
@@ -41,14 +51,21 @@ class WordSplitter:
         pretokenized: Words are what white space separates. A list of words is always taken as it is.
         protect: Regular expressions whose matches are cut only at white space, and move as one.
         version: 1 gives the words and sentences of release 0.1, which orders stored with it index.
+        language: "ja" splits raw Japanese, which needs the extra `ja`.
     """
 
     def __init__(
-        self, pretokenized: bool = False, protect: Sequence[str] = (), version: int = SPLITTER_VERSION
+        self,
+        pretokenized: bool = False,
+        protect: Sequence[str] = (),
+        version: int = SPLITTER_VERSION,
+        language: str = ENGLISH,
     ) -> None:
         if type(version) is not int or version not in WORDS_OF_CHUNK:
             raise PreorderError(f"splitter_version must be from 1 to {SPLITTER_VERSION}, not {version!r}")
-        self.pretokenized, self.version = pretokenized, version
+        if language not in SOURCE_LANGUAGES:
+            raise PreorderError(f"source_language must be {' or '.join(SOURCE_LANGUAGES)}, not {language!r}")
+        self.pretokenized, self.version, self.language = pretokenized, version, language
         self.protect = (protect,) if isinstance(protect, str) else tuple(protect)
         self._patterns = [_compile(pattern) for pattern in self.protect]
 
@@ -72,7 +89,7 @@ class WordSplitter:
 
     def with_version(self, version: int) -> "WordSplitter":
         """A splitter with the same settings, of another version."""
-        return WordSplitter(self.pretokenized, self.protect, version)
+        return WordSplitter(self.pretokenized, self.protect, version, self.language)
 
     def _split_pieces(self, source: str, words: list[str] | None) -> SplitLine:
         pretokenized = words is not None
@@ -101,7 +118,7 @@ class WordSplitter:
         if words is None:
             words = self._split_raw(source, merge_spans([*whole, *_own_words(markup)]) if markup else whole)
         plain = plain_forms_of_line(source, words) if is_raw else plain_forms(words)
-        line = SplitLine(source, words, plain, not is_raw, version=self.version)
+        line = SplitLine(source, words, plain, not is_raw, version=self.version, language=self.language)
         if self.version > 1:
             if is_raw:
                 _part_stops_from_letters(line, whole)
@@ -142,7 +159,10 @@ class WordSplitter:
         return words
 
     def _split_chunks(self, text: str) -> Iterator[str]:
-        return chain.from_iterable(map(WORDS_OF_CHUNK[self.version].__getitem__, text.split()))
+        split = WORDS_OF_CHUNK[self.version].__getitem__
+        if self.language == JAPANESE:
+            return chain.from_iterable(split_japanese(chunk, split) for chunk in text.split())
+        return chain.from_iterable(map(split, text.split()))
 
 
 def split_words(sentence: Sentence, pretokenized: bool = False) -> list[str]:

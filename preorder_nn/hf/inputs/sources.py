@@ -81,6 +81,7 @@ def _put_first(token: str, result: Reordering, source: Sentence) -> Reordering:
         dropped=[index + 1 for index in result.dropped],
         failed=result.failed,
         keeps_spaces=result.keeps_spaces,
+        unspaced=result.unspaced,
     )
 
 
@@ -144,10 +145,12 @@ def _fit(
     source: Sentence, order: Sequence[int], text: str | None, splitter: WordSplitter, markers: bool
 ) -> Reordering:
     token, sentence = split_language_token(source) if splitter.version == 1 else ("", source)
-    words = [token] * bool(token) + splitter(sentence).words
+    line = splitter(sentence)
+    words = [token] * bool(token) + line.words
     if len(words) != len(order):
         raise PreorderError(f"the order has {len(order)} words, but {source!r:.80} has {len(words)}")
     result = Reordering(words, list(order), source_text(source), keeps_spaces=splitter.version == 1)
+    result.unspaced = line.is_unspaced
     if text is not None and text != result.text and not (markers and _is_edit_of(result, text)):
         raise PreorderError(f"{text!r:.80} is not {source!r:.80} in the stored order")
     return result

@@ -107,6 +107,7 @@ class Orders:
                 f"the column {self.order_column!r} does not fit the source: {error}. "
                 "If the source has changed, map Preorder again, without in_place; if the order is of "
                 "pretokenized words or the text has markers, pass pretokenized=True or markers=True; "
+                "for raw Japanese, pass the reorderer; "
                 "to ignore the column, order_column=None."
             ) from None
         result = results[0] if len(results) == 1 else self._settle_doubt(source.sentence, results)

@@ -83,9 +83,12 @@ class WordEncoder(nn.Module):
         self.width: int = config.width
         self.embedding = nn.Embedding(config.pieces + CASES, config.width, padding_idx=NO_PIECE)
         self.layers = nn.ModuleList(Layer(config) for _ in range(config.layers))
+        self.lexicon: Any = None  # in training only: see `train/lexicon.py`
 
     def forward(self, input_ids: Tensor) -> Tensor:
         states = self.embedding(input_ids).sum(2)
+        if self.lexicon is not None:
+            states = states + self.lexicon(input_ids)
         for layer in self.layers:
             states = layer(states)
         return normalize(states)

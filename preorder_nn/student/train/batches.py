@@ -13,7 +13,7 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.text.layout import lay_out
 from preorder_nn.core.text.words import WordSplitter
-from preorder_nn.student.train.labels import LabelledCorpus
+from preorder_nn.student.train.labels import LabelledCorpus, LabelledTrees
 from preorder_nn.student.train.recipe import POINTER, StudentRecipe, TrainingCorpus
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
@@ -58,7 +58,11 @@ class TrainingData:
         self._pools = []
         self.sizes: dict[str, dict[str, int]] = {}
         for name, source in recipe.data.items():
-            corpus = LabelledCorpus(source.corpus, "train", recipe.links, recipe.cache_dir, workers)
+            corpus = (
+                LabelledTrees(source, recipe.links, recipe.cache_dir)
+                if source.trees
+                else LabelledCorpus(source.corpus, "train", recipe.links, recipe.cache_dir, workers)
+            )
             leaked = np.array([key in held_out for key in _piece_keys(corpus)], bool)
             usable = (corpus.lengths > 1) & (corpus.lengths <= recipe.training.max_words) & ~leaked
             if not usable.any():
@@ -141,7 +145,7 @@ def _held_out_keys(recipe: StudentRecipe) -> set[str]:
     """Dev and excluded sentences by their letters and digits, so that no tokenisation hides a copy."""
     files = [read_lines(path) for path in recipe.exclude]
     files += [source.corpus.sentences("dev") for source in recipe.data.values() if source.corpus.dev]
-    splitter = WordSplitter()
+    splitter = WordSplitter(language=recipe.source_language)
     keys: set[str] = set()
     for line in (splitter(text) for lines in files for text in lines):
         keys.update("".join(map(_key, words)) for words in [line.plain, *lay_out(line).plain_pieces()])

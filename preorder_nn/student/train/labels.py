@@ -7,7 +7,7 @@ import json
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import attrgetter
 from pathlib import Path
 
@@ -17,15 +17,14 @@ from safetensors.numpy import load_file, save
 from preorder_nn.alignment.links import mean_targets
 from preorder_nn.alignment.recipe_corpus import PartName, RecipeCorpus
 from preorder_nn.core.io.output import output_folder
-from preorder_nn.core.registry import load_with_cache
-from preorder_nn.core.reorderer import digest
+from preorder_nn.core.registry import load_with_cache, read_trees
+from preorder_nn.core.reorderer import Reorderer, Tree, digest
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.streaming import reorder_stream
-from preorder_nn.core.text.layout import lay_out
-from preorder_nn.core.text.words import WordSplitter
+from preorder_nn.core.text.layout import Layout, lay_out, lay_out_whole
 from preorder_nn.core.version import __version__
 from preorder_nn.student.train.label_mixing import best_teacher, correct_by_links
-from preorder_nn.student.train.recipe import LinkFilter, Signal
+from preorder_nn.student.train.recipe import LinkFilter, Signal, TrainingCorpus
 
 Arrays = dict[str, np.ndarray]
 
@@ -71,7 +70,7 @@ class LabelledCorpus:
         teacher = load_with_cache(name, self._cache_dir)
 
         def label() -> Arrays:
-            positions = reorder_stream(teacher, self.pieces(), attrgetter("positions"), workers=self._workers)
+            positions = self._teacher_positions(teacher)
             return {"ranks": _concatenate(progress(positions, f"labelling with {name}", len(self.lengths)))}
 
         return self._cached(f"teacher {teacher.signature}", label)["ranks"]
@@ -87,12 +86,17 @@ class LabelledCorpus:
         is_sparse = np.repeat(aligned < self._link_filter.min_aligned * self.lengths, self.lengths)
         return np.where(is_ignored | is_sparse, -1, ranks).astype(np.int16)
 
+    def _layouts(self) -> Iterator[Layout]:
+        return map(lay_out, map(self._corpus.splitter, self._corpus.sentences(self._split)))
+
+    def _teacher_positions(self, teacher: Reorderer) -> Iterator[list[int]]:
+        return reorder_stream(teacher, self.pieces(), attrgetter("positions"), workers=self._workers)
+
     def _read_text(self) -> Arrays:
-        splitter = WordSplitter(self._corpus.pretokenized)
         types: dict[str, int] = {}
         ids, offsets = array("i"), array("q", [0])
-        for line in progress(self._corpus.sentences(self._split), "splitting words"):
-            for piece in lay_out(splitter(line)).plain_pieces():
+        for layout in progress(self._layouts(), "splitting words"):
+            for piece in layout.plain_pieces():
                 ids.extend([types.setdefault(word, len(types)) for word in piece])
                 offsets.append(len(ids))
         encoded = np.frombuffer(json.dumps(list(types)).encode(), np.uint8)
@@ -114,6 +118,29 @@ class LabelledCorpus:
             with output_folder(path.parent) as draft:
                 (draft / name).write_bytes(content)
         return load_file(path)
+
+
+class LabelledTrees(LabelledCorpus):
+    """A treebank. Each tree is one piece, which teachers order with no parser and so none of its errors."""
+
+    def __init__(self, source: TrainingCorpus, link_filter: LinkFilter, cache_dir: Path) -> None:
+        self._format = str(source.trees)
+        super().__init__(source.corpus, "train", link_filter, cache_dir, 1)
+
+    def _trees(self) -> Iterator[Tree]:
+        return islice(
+            read_trees(self._corpus.source, self._format, self._corpus.encoding), self._corpus.limit
+        )
+
+    def _layouts(self) -> Iterator[Layout]:
+        splitter = self._corpus.splitter
+        return (lay_out_whole(splitter(list(tree.words))) for tree in self._trees())
+
+    def _teacher_positions(self, teacher: Reorderer) -> Iterator[list[int]]:
+        return reorder_stream(teacher, self._trees(), attrgetter("positions"), trees=True)
+
+    def _cached(self, what: str, make: Callable[[], Arrays]) -> Arrays:
+        return super()._cached(f"{what} {self._format}", make)
 
 
 def _concatenate(rows: Iterable[list[int]]) -> np.ndarray:

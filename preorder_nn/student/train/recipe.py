@@ -1,5 +1,6 @@
 """The format of a student's recipe; docs/training.md explains each key."""
 
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,7 +11,7 @@ from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, InputFile, Schema, load_document
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_text
-from preorder_nn.core.registry import load
+from preorder_nn.core.registry import load, read_trees
 from preorder_nn.core.text.layout import MAX_PIECE_WORDS
 
 FORMAT_VERSION = 1
@@ -80,9 +81,12 @@ class TrainingCorpus(Schema):
     corpus: RecipeCorpus
     signals: list[Signal] = Field(default_factory=list)
     repeat: PositiveFloat = 1  # how often an epoch holds each sentence; 0.5 samples half
+    trees: str | None = None  # the source is a treebank in this format, and the teachers order its trees
 
     @model_validator(mode="after")
     def _check(self) -> "TrainingCorpus":
+        if self.trees and (unused := self.corpus.model_fields_set - {"source", "encoding", "limit"}):
+            raise ValueError(f"{min(unused)} has no effect with trees")
         if not self.signals:
             raise ValueError("name at least one signal")
         if any(signal.kind != "teacher" for signal in self.signals) and not self.corpus.has_links("train"):
@@ -122,6 +126,7 @@ class StudentRecipe(Schema):
     output: AnyPath
     cache_dir: AnyPath = Path("runs/cache")
     init: str | None = None  # a student to go on from, with its vocabulary and sizes
+    embeddings: str | None = None  # a pretrained model whose word vectors our own encoder starts from
     network: Network = Network()
     decoding: Decoding = Decoding()
     data: dict[str, TrainingCorpus] = Field(min_length=1)
@@ -133,6 +138,10 @@ class StudentRecipe(Schema):
     def _check(self) -> "StudentRecipe":
         if self.init and "network" in self.model_fields_set:
             raise ValueError("network has no effect with init, which brings its own")
+        if self.embeddings and (self.init or self.network.encoder):
+            raise ValueError("embeddings has no effect with init or network.encoder, which bring their own")
+        if len({source.corpus.source_language for source in self.data.values()}) > 1:
+            raise ValueError("a student reads one language, so every corpus needs the same source_language")
         heads = {POINTER, *self.decoding.precedence_heads}
         trained = {
             head for source in self.data.values() for signal in source.signals for head in signal.trains
@@ -153,6 +162,10 @@ class StudentRecipe(Schema):
             raise ValueError("give at least one corpus a dev set to validate on")
         return self
 
+    @property
+    def source_language(self) -> str:
+        return next(iter(self.data.values())).corpus.source_language
+
 
 def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | None = None) -> StudentRecipe:
     """Check all that can be checked before any long work starts."""
@@ -167,7 +180,10 @@ def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | No
         except PreorderError as error:
             raise InputError(path, None, str(error)) from error
     for source in recipe.data.values():
-        source.corpus.check_lengths()
+        if source.trees:
+            deque(read_trees(source.corpus.source, source.trees, source.corpus.encoding), maxlen=0)
+        else:
+            source.corpus.check_lengths()
     with encoding_advice():
         for excluded in recipe.exclude:
             read_text(excluded)

@@ -118,6 +118,10 @@ class _Run:
             mode="json",
             exclude={"output": True, "cache_dir": True, "exclude": True, "data": {"__all__": {"corpus"}}},
         )
+        # Without the newer keys where they are unused, a run that an earlier release began goes on.
+        for part, name in [(plan, "embeddings"), *((source, "trees") for source in plan["data"].values())]:
+            if part[name] is None:
+                del part[name]
         corpora = [source.corpus.key for source in self.recipe.data.values()]
         key = digest(json.dumps([plan, corpora, self.accelerator.num_processes]))
         if not self.state_path.exists():

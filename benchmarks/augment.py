@@ -1,4 +1,4 @@
-"""`augment --method gloss` against `reorder` in one run: whole processes, learning the dictionary included.
+"""`augment --method gloss` against `reorder` in one run: whole processes, with and without learning.
 
 python benchmarks/augment.py english.txt train.en train.ja
 """
@@ -26,16 +26,17 @@ def main(english: Path, source: Path, target: Path, model: str = "en-sov", pairs
             write_lines(side, islice(read_lines(path), pairs))
         write_lines(part, islice(read_lines(english), lines // SHARE_FOR_MEMORY))
         common = ("-m", model, "-o", output)
-        gloss = ("--source", sides[0], "--target", sides[1], *common)
+        gloss = ("--source", sides[0], "--target", sides[1], "--cache-dir", Path(scratch, "cache"), *common)
         run_command("reorder", sides[0], *common)  # compiles the decoder once
         reordering = run_command("reorder", english, *common)
-        glossing = run_command("augment", english, *gloss)
+        learning = run_command("augment", english, *gloss)
+        glossing = run_command("augment", english, *gloss)  # finds the dictionary in the cache
         _, smaller_peak = run_command("augment", part, *gloss)
     print(f"{lines:,} lines, {pairs:,} pairs, whole process, {available_cores()} cores")
-    for name, (seconds, peak) in (("reorder", reordering), ("gloss", glossing)):
-        print(f"  {name:<10}{seconds:.1f} s, {lines / seconds:.0f} lines a second, {peak:.0f} MB")
-    print(f"  gloss has {reordering[0] / glossing[0]:.2f} of the speed of reorder")
-    print(f"  on {lines // SHARE_FOR_MEMORY:,} lines it takes {smaller_peak:.0f} MB")
+    for name, (seconds, peak) in (("reorder", reordering), ("learn, gloss", learning), ("gloss", glossing)):
+        speed = f"{lines / seconds:.0f} lines a second, {reordering[0] / seconds:.2f} of reorder"
+        print(f"  {name:<14}{seconds:.1f} s, {speed}, {peak:.0f} MB")
+    print(f"  on {lines // SHARE_FOR_MEMORY:,} lines gloss takes {smaller_peak:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -115,6 +115,7 @@ def augment(
             dev=_read(dev_source, dev_target, form),
             phrase_based=_phrase_based(engine, settings or []),
             cache_dir=cache_dir,
+            workers=workers,
         )
         finished_chunks = None
         if isinstance(synthesizer.method, PhraseBased):

@@ -48,6 +48,7 @@ def learn_synthesizer(
     dev: Iterable[TextPair] | None = None,
     phrase_based: Mapping[str, Any] | None = None,
     cache_dir: StrPath | None = None,
+    workers: int | None = 1,
 ) -> Synthesizer:
     """Learn to turn English lines into synthetic target lines.
 
@@ -61,6 +62,8 @@ def learn_synthesizer(
         phrase_based: For "phrase-based": the settings of a recipe's section of that name, such as `engine`.
         cache_dir: Keeps what was learned, so that a second call resumes. A phrase-based system lives there,
             by default in runs/cache.
+        workers: Processes for learning a dictionary, or None for one a core. With more than one, a script
+            needs its `__main__` guard.
     """
     if method not in METHODS:
         raise PreorderError(f"unknown method {method!r}; {suggest(method, METHODS)}")
@@ -86,7 +89,8 @@ def learn_synthesizer(
         with ExitStack() as stack:
             stages = Stages(Path(cache_dir or stack.enter_context(TemporaryDirectory())))
             data = _preordered(loaded, language, {"train": training, "dev": [], "test": []}, stages)
-            return Synthesizer(loaded, Gloss(learn_glosses(data, stages) | given), learn_spacing(data.corpus))
+            entries = learn_glosses(data, stages, workers) | given
+            return Synthesizer(loaded, Gloss(entries), learn_spacing(data.corpus))
 
     chosen = {"jump_limits": _DEFAULT_JUMP_LIMITS, **(phrase_based or {})}
     settings = check_options(PhraseBasedSettings, chosen, "the phrase-based settings")

@@ -27,12 +27,12 @@ def learn_spacing(corpus: PreparedCorpus) -> Spacing:
     return Spacing.learn(zip(texts, corpus.target_words("train"), strict=True))
 
 
-def learn_glosses(data: Preordered, stages: Stages) -> Dictionary:
+def learn_glosses(data: Preordered, stages: Stages, workers: int | None = 1) -> Dictionary:
     """Aligns the pre-ordered text, which gives better links, and gives markers their translations."""
 
     def work(folder: Path) -> dict[str, Any]:
         pairs = list(zip(data.tokens("train"), data.corpus.target_words("train"), strict=True))
-        links = align_words(pairs, [], AlignerSettings(), stages)
+        links = align_words(pairs, [], AlignerSettings(), stages, workers)
         dictionary = learn_dictionary((*pair, own) for pair, own in zip(pairs, links, strict=True))
         write_rows(folder, "entries", dictionary.items())
         return {}

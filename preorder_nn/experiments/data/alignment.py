@@ -15,12 +15,16 @@ WordPair = tuple[Sequence[str], Sequence[str]]
 
 
 def align_words(
-    training: Sequence[WordPair], held_out: Sequence[WordPair], settings: AlignerSettings, stages: Stages
+    training: Sequence[WordPair],
+    held_out: Sequence[WordPair],
+    settings: AlignerSettings,
+    stages: Stages,
+    workers: int | None = 1,
 ) -> list[list[Link]]:
     texts = (
         [(" ".join(source), " ".join(target)) for source, target in part] for part in (training, held_out)
     )
-    return list(Aligner("none", True, settings, stages.cache_dir, workers=1).align(*texts))
+    return list(Aligner("none", True, settings, stages.cache_dir, workers).align(*texts))
 
 
 def reference_links(corpus: PreparedCorpus, settings: AlignerSettings, stages: Stages) -> Stage:

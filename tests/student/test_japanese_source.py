@@ -110,7 +110,8 @@ def own_pair(tmp_path_factory, request):
             (folder / f"{name}.{side}").write_text("\n".join(lines) + "\n", encoding="utf-8")
     text = (request.config.rootpath / "recipes/students/own-pair.yaml").read_text(encoding="utf-8")
     recipe = yaml.safe_load(text.replace(" train.", f" {folder}/train.").replace(" dev.", f" {folder}/dev."))
-    recipe["data"]["mine"]["corpus"]["source_language"] = "ja"
+    # eflomal often leaves the verbs of so rigid a toy unlinked.
+    recipe["data"]["mine"]["corpus"] |= {"source_language": "ja", "aligner": {"model": "fast_align"}}
     recipe |= {"output": str(folder / "student"), "cache_dir": str(folder / "cache")}
     recipe["network"] = {"pieces": 60, "width": 32, "layers": 1, "feed_forward": 32, "head_width": 16}
     recipe["training"] = {"steps": 60, "batch_words": 200, "learning_rate": 0.01}

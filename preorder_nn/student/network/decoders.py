@@ -28,7 +28,8 @@ def bracket_gains(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> t
     words = keep.shape[1] - 1
     # A softmax by clipping and a product, since NumPy reduces short rows slowly.
     adjacent = np.exp(successor[:, :, 1:].clip(-_LARGEST_LOGIT, _LARGEST_LOGIT))
-    adjacent *= np.float32(cohesion * words) / (adjacent @ np.ones((words, 1), np.float32))
+    with np.errstate(invalid="ignore"):  # BLAS now and then raises this flag on finite numbers
+        adjacent *= np.float32(cohesion * words) / (adjacent @ np.ones((words, 1), np.float32))
     return np.tanh(np.float32(-0.5) * keep[:, 1:, 1:]), adjacent
 
 
@@ -97,58 +98,102 @@ def best_bracketings(swap: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
     Exact for `swap`. For `adjacent`, a span keeps only the end words of its best order.
     """
     size, words, _ = swap.shape
-    orders = np.empty((size, words), np.int32)
-    sums = np.zeros((words + 1, words + 1), np.float32)  # of swap[i, j] over i < j, i < row and j < column
-    # Indexed [start, end] and also [end, start], so that both halves of a split are read along a row.
-    best = np.zeros((words + 1, words + 1), np.float32)
-    first = np.zeros((words + 1, words + 1), np.uint16)
-    last = np.zeros((words + 1, words + 1), np.uint16)  # as a node: word + 1
-    splits = np.zeros((words + 1, words + 1), np.int32)  # negative where the halves are inverted
-    pending = np.empty((words + 1, 2), np.int32)
-    for sentence in range(size):
-        bonus = adjacent[sentence]
-        for i in range(words):
+    # A chart is indexed [width, start * size + sentence], so one split of all spans of a width is one long
+    # loop over neighbouring cells, which the compiler turns into vector instructions.
+    shape = (words + 1, (words + 1) * size)
+    sums = _corner_sums(swap)
+    bonus = np.ascontiguousarray(adjacent).ravel()
+    best = np.zeros(shape, np.float32)
+    # The end words of a span's best order, as the two parts of an index into `bonus`.
+    first, last = np.empty(shape, np.uint32), np.empty(shape, np.uint32)
+    splits = np.empty(shape, np.int32)  # the width of the left half; negative where the halves are inverted
+    for word in range(words):
+        for sentence in range(size):
+            first[1, word * size + sentence] = word
+            last[1, word * size + sentence] = (sentence * (words + 1) + word + 1) * words
+    straight, inverted = np.empty(shape[1], np.float32), np.empty(shape[1], np.float32)
+    for width in range(2, words + 1):
+        cells = (words - width + 1) * size
+        top, choice = best[width], splits[width]
+        top[:cells], choice[:cells] = -np.inf, 1
+        for left in range(1, width):
+            right, shift = width - left, left * size
+            left_first, left_last, right_first, right_last = (
+                first[left],
+                last[left],
+                first[right, shift:],
+                last[right, shift:],
+            )
+            for cell in range(cells):
+                straight[cell] = bonus[left_last[cell] + right_first[cell]]
+                inverted[cell] = bonus[right_last[cell] + left_first[cell]]
+            left_best, right_best = best[left], best[right, shift:]
+            whole_sum, left_sum, right_sum, middle_sum = (
+                sums[width],
+                sums[left],
+                sums[right, shift:],
+                sums[0, shift:],
+            )
+            for cell in range(cells):
+                inside = left_best[cell] + right_best[cell]
+                straight[cell] += inside
+                inverted[cell] += inside + (
+                    right_sum[cell] - middle_sum[cell] - whole_sum[cell] + left_sum[cell]
+                )
+            if width == words:
+                for sentence in range(size):
+                    straight[sentence] += adjacent[sentence, 0, left_first[sentence]]
+                    inverted[sentence] += adjacent[sentence, 0, right_first[sentence]]
+            _keep_better(top, choice, straight[:cells], left)
+            _keep_better(top, choice, inverted[:cells], -left)
+        for cell in range(cells):
+            left = abs(choice[cell])
+            halves = (left, cell), (width - left, cell + left * size)
+            leading, trailing = halves if choice[cell] > 0 else halves[::-1]
+            first[width, cell], last[width, cell] = first[leading], last[trailing]
+    return _read_orders(splits, size, words)
+
+
+@compiled
+def _corner_sums(swap: np.ndarray) -> np.ndarray:
+    """A chart of the sums of `swap[s, i, j]` over i < j, with i before a span and j before its end."""
+    size, words, _ = swap.shape
+    sums = np.zeros((words + 1, (words + 1) * size), np.float32)
+    for i in range(words):
+        for sentence in range(size):
+            above, cell = i * size + sentence, (i + 1) * size + sentence
             row = np.float32(0)
-            for j in range(i + 1, words):
-                row += swap[sentence, i, j]
-                sums[i + 1, j + 1] = sums[i, j + 1] + row
-            sums[i + 1, i + 1] = sums[i, i + 1]
-            first[i, i + 1] = first[i + 1, i] = i
-            last[i, i + 1] = last[i + 1, i] = i + 1
-        for width in range(2, words + 1):
-            for start in range(words - width + 1):
-                end = start + width
-                top, choice = np.float32(-np.inf), np.int64(start + 1)
-                for middle in range(np.uint64(start + 1), np.uint64(end)):
-                    inside = best[start, middle] + best[end, middle]
-                    crossing = (
-                        sums[middle, end] - sums[middle, middle] - sums[start, end] + sums[start, middle]
-                    )
-                    straight = inside + bonus[last[start, middle], first[end, middle]]
-                    inverted = inside + crossing + bonus[last[end, middle], first[start, middle]]
-                    if width == words:
-                        straight += bonus[0, first[start, middle]]
-                        inverted += bonus[0, first[end, middle]]
-                    if straight > top:
-                        top, choice = straight, np.int64(middle)
-                    if inverted > top:
-                        top, choice = inverted, -np.int64(middle)
-                leading, trailing = (start, end) if choice > 0 else (end, start)
-                splits[start, end] = choice
-                best[start, end] = best[end, start] = top
-                first[start, end] = first[end, start] = first[leading, abs(choice)]
-                last[start, end] = last[end, start] = last[trailing, abs(choice)]
+            for width in range(1, words - i):
+                row += swap[sentence, i, i + width]
+                sums[width, cell] = sums[width + 1, above] + row
+            sums[0, cell] = sums[1, above]
+    return sums
+
+
+@compiled
+def _keep_better(top: np.ndarray, choice: np.ndarray, scores: np.ndarray, split: int) -> None:
+    for cell in range(len(scores)):
+        is_better = scores[cell] > top[cell]
+        top[cell] = scores[cell] if is_better else top[cell]
+        choice[cell] = np.int32(split) if is_better else choice[cell]
+
+
+@compiled
+def _read_orders(splits: np.ndarray, size: int, words: int) -> np.ndarray:
+    orders = np.empty((size, words), np.int32)
+    pending = np.empty((words + 1, 2), np.int32)  # starts and widths
+    for sentence in range(size):
         pending[0, 0], pending[0, 1], depth, placed = 0, words, 1, 0
         while depth:
             depth -= 1
-            start, end = pending[depth, 0], pending[depth, 1]
-            if end - start == 1:
+            start, width = pending[depth, 0], pending[depth, 1]
+            if width == 1:
                 orders[sentence, placed] = start
                 placed += 1
                 continue
-            choice = splits[start, end]
+            choice = splits[width, start * size + sentence]
             left, right = (depth + 1, depth) if choice > 0 else (depth, depth + 1)
             pending[left, 0], pending[left, 1] = start, abs(choice)
-            pending[right, 0], pending[right, 1] = abs(choice), end
+            pending[right, 0], pending[right, 1] = start + abs(choice), width - abs(choice)
             depth += 2
     return orders

@@ -2,6 +2,7 @@
 # Edit the paths and the languages.
 format_version: 1
 output: runs/my-student
+decoding: {cohesion: 0.02}  # links alone say little about which words are neighbours
 data:
   mine:
     corpus:

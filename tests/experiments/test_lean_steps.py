@@ -9,6 +9,7 @@ from preorder_nn.experiments.neural.lean_loss import LeanLoss
 from preorder_nn.experiments.neural.optimizers import make_optimizer
 from preorder_nn.experiments.neural.relative import RelativePositions
 from preorder_nn.experiments.neural.settings import TrainingSettings
+from preorder_nn.student.train import muon
 
 
 def marian(dropout=0.0):
@@ -55,7 +56,10 @@ def test_lean_dropout_keeps_the_mean_and_changes_from_call_to_call():
     assert first.mean() == pytest.approx(1, abs=0.02) and not torch.equal(first, second)
 
 
-def test_muon_steps_like_torchs():
+@pytest.mark.parametrize("in_bf16", [False, True])
+@pytest.mark.parametrize("for_student", [False, True])
+def test_muon_steps_like_torchs(for_student, in_bf16, monkeypatch):
+    monkeypatch.setattr(muon, "has_fast_bf16", lambda device: in_bf16)
     ours = marian()
     theirs = copy.deepcopy(ours)
     settings = TrainingSettings(steps=1, optimizer="muon", learning_rate=0.1, weight_decay=0.1)
@@ -64,7 +68,7 @@ def test_muon_steps_like_torchs():
         for layer in (one.get_encoder().layers[0] for one in (ours, theirs))
     ]
     optimizers = (
-        make_optimizer(ours, settings),
+        muon.Muon(matrices[0], 0.1, 0.1) if for_student else make_optimizer(ours, settings),
         torch.optim.Muon(matrices[1], 0.1, 0.1, 0.9, adjust_lr_fn="match_rms_adamw"),
     )
     for _ in range(3):

@@ -12,6 +12,7 @@ from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.output import output_folder
 from preorder_nn.student.model import PointerNetwork
 from preorder_nn.student.network.encoders import PretrainedEncoder, RangedLinear
+from preorder_nn.student.train.muon import Muon
 from preorder_nn.student.train.recipe import Training
 
 # Embedding rows and bias tables are each touched seldom or weakly, so they take larger steps.
@@ -32,7 +33,7 @@ def make_optimizers(network: PointerNetwork, settings: Training) -> list[torch.o
         {"params": pretrained, "lr": settings.encoder_learning_rate},
     ]
     optimizers = [
-        torch.optim.Muon(matrices, rate, settings.weight_decay, momentum=0.9, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices, rate, settings.weight_decay),
         torch.optim.AdamW(
             groups, betas=(0.9, 0.99), weight_decay=settings.weight_decay / _TABLE_RATE_FACTOR, fused=True
         ),

@@ -120,10 +120,13 @@ def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PREORDER_DATA", ".")
     text = path.read_text()
-    for name in re.findall(r"\$\{PREORDER_DATA\}/([\w./-]+)|(\w+\.(?:source|target))\b", text):
-        Path("".join(name)).parent.mkdir(exist_ok=True)
+    files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/links/[\w./-]+|\w+\.(?:source|target))\b"
+    for name in re.findall(files, text):
+        Path("".join(name)).parent.mkdir(parents=True, exist_ok=True)
         Path("".join(name)).touch()
     is_teacher = "teacher" in yaml.safe_load(text)
     recipe = load_document(path, TeacherRecipe if is_teacher else StudentRecipe, newest_version=1)
     corpora = [recipe.corpus] if is_teacher else [source.corpus for source in recipe.data.values()]
-    assert all(file.name.startswith("train.") for corpus in corpora for file in corpus.paths)
+    for file in (file for corpus in corpora for file in corpus.paths):
+        is_linked = file.is_relative_to("runs/links") and "dev" not in file.name
+        assert file.name.startswith("train.") or file.parent.name in ("english", "trees") or is_linked

@@ -78,7 +78,9 @@ def reorderer(request):
 def assert_nothing_is_lost(reorderer, lines):
     for line, result in zip(lines, reorderer.reorder(lines), strict=True):
         assert "".join(result.words) == "".join(line.split())
-        assert result.text.split() == [result.words[index] for index in result.order]
+        assert result.spaced_text.split() == [result.words[index] for index in result.order]
+        assert result.text == result.spaced_text or result.unspaced
+        assert "".join(result.text.split()) == "".join(result.tokens)
         assert sorted(result.order) == list(range(len(result.words)))
         assert len(result.text.splitlines()) <= 1
 
@@ -112,7 +114,12 @@ def test_a_copy_in_a_worker_is_the_same_reorderer(reorderer):
     assert (copy(sentence), copy.signature) == (expected, reorderer.signature)
 
 
-@pytest.mark.parametrize("name", STUDENTS)
+def test_the_bundled_student_of_japanese_puts_the_verb_before_its_object():
+    result = load("ja-en")("彼女は本を読む。")
+    assert [word for word in result.tokens if word not in "はを"] == ["彼女", "読む", "本", "。"]
+
+
+@pytest.mark.parametrize("name", [name for name in STUDENTS if name.startswith("en-")])
 def test_bundled_students_put_the_verb_last(name):
     results = load(name).reorder(
         ["John hit the ball.", "she reads old books .", "They live in a small house."]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from preorder_nn import translate
+from preorder_nn import load, translate
 from preorder_nn.experiments.results import load_results
 
 STORED = Path(__file__).with_name("v2")
@@ -17,6 +17,12 @@ STORED = Path(__file__).with_name("v2")
 @pytest.mark.parametrize("name", ["decoder-only", "adapter"])
 def test_a_translation_model_finds_its_prompt_base_and_reorderer(name):
     assert translate(STORED / name, ["John hit Sam", "Sam saw John"]) == ["John Sam hit", "Sam John saw"]
+
+
+@pytest.mark.parametrize("backend", ["onnx-int8", "torch"])
+def test_a_student_still_reads_raw_japanese(backend):
+    result = load(STORED / "student", backend=backend)("馬が医者を探す。")
+    assert [word for word in result.tokens if word not in "がを"] == ["馬", "探す", "医者", "。"]
 
 
 def test_results_open_whole():

@@ -33,12 +33,11 @@ neural:
     - {reorderer: en-sov, mode: positions, relative: true}
   model: {vocabulary: 5000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.05}
   training:
-    steps: 2000
+    steps: 1400
     batch_size: 32
     learning_rate: 0.005
     weight_decay: 0.1
     optimizer: muon
-    precision: bf16
     lean_steps: true
     save_every: 500
   decoding: {beams: 1, max_new_tokens: 60, batch_size: 250}

@@ -1,4 +1,4 @@
-# augment-tanaka-ja.yaml with four times the pairs, from English only: is a gain left?
+# Synthetic pairs beside 20,000 real ones, from English only: is a gain left?
 format_version: 1
 name: Tanaka, 20,000 pairs, synthetic pairs
 corpus:
@@ -30,7 +30,7 @@ neural:
     - {reorderer: en-sov, augment: phrase-based}
   model: {vocabulary: 3000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.15}
   training:
-    steps: 2500
+    steps: 2000
     batch_size: 64
     learning_rate: 0.005
     weight_decay: 0.1

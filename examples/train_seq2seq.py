@@ -34,6 +34,7 @@ class Options:
     target_code: str | None = None
     reorderer: str = "en-ja"
     mode: Mode = "positions"
+    relative: bool = False  # for the mode positions
 
 
 def main() -> None:
@@ -47,7 +48,9 @@ def main() -> None:
         tokenizer.src_lang, tokenizer.tgt_lang = options.source_code, options.target_code
     model = AutoModelForSeq2SeqLM.from_pretrained(options.model)
     if options.mode == "positions":
-        equip(model)
+        equip(model, relative=options.relative)
+    elif options.relative:
+        raise SystemExit("--relative needs --mode positions")
 
     pairs = read_parallel(options.source, options.target)
     data = Dataset.from_list([{"source": source, "target": target} for source, target in pairs])

@@ -1,14 +1,12 @@
 import json
 
 import pytest
-import torch
 
-from preorder_nn import PreorderError, equip
+from preorder_nn import PreorderError
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import plan_systems
-from preorder_nn.experiments.neural.relative import MAX_DISTANCE, RelativePositions
 from preorder_nn.experiments.neural.settings import TrainingSettings
 from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.markdown import markdown_table
@@ -105,47 +103,6 @@ def test_a_test_set_cut_from_the_training_text_may_not_overlap_it(recipe_of, roo
     assert len(prepare(280)["test"].pairs) == 20
     with pytest.raises(PreorderError, match="overlap: give test a skip of 281"):
         prepare(281)
-
-
-def test_relative_positions_are_shaws_terms_in_both_orders():
-    from transformers import MarianConfig, MarianMTModel
-
-    torch.manual_seed(1)
-    sizes = {
-        f"{side}_{name}": size
-        for side in ("encoder", "decoder")
-        for name, size in (("layers", 1), ("attention_heads", 2), ("ffn_dim", 8))
-    }
-    model = equip(
-        MarianMTModel(
-            MarianConfig(
-                vocab_size=9, d_model=8, pad_token_id=0, decoder_start_token_id=0, init_std=0.5, **sizes
-            )
-        )
-    ).eval()
-    relative, attention = RelativePositions(model), model.get_encoder().layers[0].self_attn
-    for weight in relative.parameters():
-        torch.nn.init.normal_(weight)
-    seen = {}
-    attention.q_proj.register_forward_pre_hook(lambda _, args: seen.update(states=args[0][0]))
-    attention.register_forward_hook(lambda _, args, output: seen.update(output=output[0][0]))
-    positions = torch.randperm(7)
-    model.get_encoder()(input_ids=torch.arange(1, 8)[None], preordered_positions=positions[None])
-
-    def terms(table, i, j):
-        first, second = (
-            max(-MAX_DISTANCE, min(MAX_DISTANCE, d)) for d in (j - i, int(positions[j] - positions[i]))
-        )
-        return table[0, MAX_DISTANCE + first] + table[0, 3 * MAX_DISTANCE + 1 + second]
-
-    states = seen["states"]
-    q, k, v = (one(states).view(7, 2, 4) for one in (attention.q_proj, attention.k_proj, attention.v_proj))
-    for i in range(7):
-        weights = torch.stack(
-            [(q[i] * (k[j] + terms(relative.keys, i, j))).sum(-1) / 2 for j in range(7)]
-        ).softmax(0)
-        mixed = sum(weights[j, :, None] * (v[j] + terms(relative.values, i, j)) for j in range(7))
-        assert torch.allclose(attention.out_proj(mixed.flatten()), seen["output"][i], atol=1e-4)
 
 
 def test_the_documented_neural_figures_are_the_stored_ones_of_the_shipped_recipes(root, recipe_of):

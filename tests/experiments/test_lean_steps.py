@@ -7,7 +7,6 @@ from transformers import MarianConfig, MarianMTModel
 from preorder_nn import equip
 from preorder_nn.experiments.neural.lean_loss import LeanLoss
 from preorder_nn.experiments.neural.optimizers import make_optimizer
-from preorder_nn.experiments.neural.relative import RelativePositions
 from preorder_nn.experiments.neural.settings import TrainingSettings
 from preorder_nn.student.train import muon
 
@@ -35,11 +34,9 @@ def test_the_lean_loss_and_its_gradients_are_the_librarys(mode):
     model = marian()
     batch, labels = padded_batch(model)
     if mode != "text":
-        torch.nn.init.normal_(equip(model).get_encoder().preordered_signal.weight)
-        batch["preordered_positions"] = torch.tensor([[5, 0, 2, 1, 4, 3, 6], [1, 0, 2, 0, 0, 0, 0]])
-    if mode == "relative":
-        for weight in RelativePositions(model).parameters():
+        for weight in equip(model, relative=mode == "relative").get_encoder().preordered_signal.parameters():
             torch.nn.init.normal_(weight)
+        batch["preordered_positions"] = torch.tensor([[5, 0, 2, 1, 4, 3, 6], [1, 0, 2, 0, 0, 0, 0]])
     weights = [weight for weight in model.parameters() if weight.requires_grad]
     logits = model(**batch).logits.flatten(0, 1)
     theirs = torch.nn.functional.cross_entropy(logits, labels.flatten(), label_smoothing=0.1, reduction="sum")

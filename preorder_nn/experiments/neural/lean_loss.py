@@ -11,8 +11,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import embedding, layer_norm, linear
 
-from preorder_nn.experiments.neural.relative import distance_buckets
 from preorder_nn.hf.inputs.encoding import POSITIONS
+from preorder_nn.hf.modeling.relative import RelativeTerms, is_relative
 
 _DROPOUT_POOL = 1 << 22
 _MASKED = -1e9
@@ -23,7 +23,6 @@ class LeanLoss:
 
     def __init__(self, model: Any, label_smoothing: float, dtype: torch.dtype, seed: int) -> None:
         self._model, self._smoothing, self._dtype = model, label_smoothing, dtype
-        self._relative = getattr(model, "relative_positions", None)
         keep = 1 - model.config.dropout
         draws = torch.rand(_DROPOUT_POOL, generator=torch.Generator().manual_seed(seed))
         self._masks = ((draws < keep) / keep).to(dtype)
@@ -32,10 +31,12 @@ class LeanLoss:
         encoder, decoder, labels = self._model.get_encoder(), self._model.get_decoder(), batch["labels"]
         padding = torch.where(batch["attention_mask"].bool(), 0, _MASKED)[:, None, None].to(self._dtype)
         signal = encoder.preordered_signal(batch[POSITIONS]) if POSITIONS in batch else None
-        buckets = distance_buckets(batch[POSITIONS]).to(self._dtype) if self._relative else None
+        relative = None
+        if is_relative(self._model.config):
+            relative = RelativeTerms.of(encoder.preordered_signal, batch[POSITIONS], self._dtype)
         source = self._embed(encoder, batch["input_ids"], signal)
         for index, layer in enumerate(encoder.layers):
-            attended = self._attend(layer.self_attn, source, None, padding, buckets, index)
+            attended = self._attend(layer.self_attn, source, None, padding, relative, index)
             source = self._feed_forward(layer, self._add(layer.self_attn_layer_norm, source, attended))
 
         target = self._embed(decoder, batch["decoder_input_ids"], None)
@@ -81,7 +82,7 @@ class LeanLoss:
         states: Tensor,
         source: Tensor | None,
         mask: Tensor,
-        buckets: Tensor | None = None,
+        relative: RelativeTerms | None = None,
         index: int = 0,
     ) -> Tensor:
         def heads(inputs: Tensor, *layers: Any) -> tuple[Tensor, ...]:
@@ -93,12 +94,12 @@ class LeanLoss:
         else:
             queries, keys, values = (*heads(states, own.q_proj), *heads(source, own.k_proj, own.v_proj))
         scores = queries @ keys.mT
-        if self._relative and buckets is not None:
-            scores = scores + self._relative.key_term(index, queries, buckets)
+        if relative is not None:
+            scores = scores + relative.key_term(index, queries)
         weights = torch.add(mask, scores, alpha=own.scaling).softmax(-1)
         mixed = (weights @ values).transpose(1, 2)
-        if self._relative and buckets is not None:
-            mixed = mixed + self._relative.value_term(index, weights, buckets)
+        if relative is not None:
+            mixed = mixed + relative.value_term(index, weights)
         return self._project(mixed.flatten(2), own.out_proj)
 
 

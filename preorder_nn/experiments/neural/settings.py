@@ -184,8 +184,8 @@ class NeuralSettings(Schema):
             if entries[system.reorderer].options.get("markers") and system.mode != "text":
                 raise ValueError(f"neural.systems: {system.reorderer} has markers, which need the mode text")
         self._check_augmentation()
-        if self.model.pretrained and (self.training.lean_steps or any(one.relative for one in self.systems)):
-            raise ValueError("neural: lean_steps and relative need a new model, not a pretrained one")
+        if self.model.pretrained and self.training.lean_steps:
+            raise ValueError("neural: lean_steps needs a new model, not a pretrained one")
         if "systems" not in self.model_fields_set:
             self.systems = [NeuralSystemEntry(reorderer=name) for name in entries]
         baseline = NeuralSystemEntry(reorderer=BASELINE)

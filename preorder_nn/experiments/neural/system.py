@@ -21,7 +21,6 @@ from preorder_nn.experiments.metrics.scoring import Translation
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.examples import Example, SyntheticPairs, real_examples
 from preorder_nn.experiments.neural.plan import PlannedSystem, Variant
-from preorder_nn.experiments.neural.relative import load_and_attach
 from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, ModelSettings, NeuralSettings
 from preorder_nn.experiments.neural.start import build_model, make_collator, open_tokenizer, with_lora
 from preorder_nn.experiments.stages import Stage, Stages, write_rows
@@ -43,7 +42,7 @@ def check_machine_and_model(settings: NeuralSettings) -> None:
         for mode in sorted(modes - {"positions"}):
             make_collator(settings.model, tokenizer, model, mode)
         if "positions" in modes:
-            equip(model)
+            equip(model, relative=any(system.relative for system in settings.systems))
         if settings.model.lora_rank:
             with_lora(model, settings.model.lora_rank)
 
@@ -93,11 +92,8 @@ class NeuralSystem:
 
     def _decode(self, model: Stage, examples: Iterable[Example]) -> list[str]:
         decoding, rows = self.settings.decoding, list(examples)
-        loaded = load_translation_model(model.folder)
-        if self.variant.relative:
-            load_and_attach(loaded, model.folder)
         texts = translate(
-            loaded,
+            load_translation_model(model.folder),
             [row.source for row in rows],
             orders=[row.order for row in rows],
             tokenizer=open_tokenizer(self._model_settings, model.folder),

@@ -15,7 +15,6 @@ from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.io.files import read_lines, read_text
 from preorder_nn.experiments.neural.lean_loss import LeanLoss
 from preorder_nn.experiments.neural.optimizers import make_optimizer
-from preorder_nn.experiments.neural.relative import RelativePositions, detach_and_save
 from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
 from preorder_nn.experiments.neural.snapshots import restore_snapshot, save_snapshot
 from preorder_nn.experiments.neural.start import build_model, make_collator, open_tokenizer, with_lora
@@ -85,9 +84,7 @@ def train(job: Job) -> None:
     if settings.device == "cpu":  # on a CPU, fused attention's backward pass is very slow in bf16
         model.set_attn_implementation("eager")
     if job.mode == "positions":
-        equip(model)
-    if job.relative:
-        RelativePositions(model)
+        equip(model, relative=job.relative)
     if job.model.lora_rank:
         model = with_lora(model, job.model.lora_rank)
     collator = make_collator(job.model, tokenizer, model, job.mode)
@@ -114,8 +111,6 @@ def train(job: Job) -> None:
     if not all(weight.isfinite().all() for weight in model.parameters()):
         raise PreorderError("training diverged; lower neural.training.learning_rate")
     if trainer.is_world_process_zero():
-        if job.relative:
-            detach_and_save(model, job.output)
         if job.model.lora_rank:  # so that the folder does not depend on where the base model is
             model = model.merge_and_unload()
         model.save_pretrained(job.output)

@@ -19,6 +19,7 @@ from preorder_nn.core.io.config_files import Schema, read_mapping
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.hf.modeling.relative import is_relative
 
 FORMAT_VERSION = 1
 ADAPTER_NOTES = "preordering.json"
@@ -45,6 +46,7 @@ class AdapterNotes(Schema):
     base_model: str | None = None  # a Hub id, or a folder: absolute, or relative to the adapter's
     base_revision: str | None = None
     vocabulary_size: int | None = None
+    relative: bool = False  # how the base model has to be equipped
     preordering: dict[str, Any] | None = None  # the record
 
     @classmethod
@@ -135,6 +137,7 @@ class _Saver:
             base_model=str(Path(base).resolve()) if base and is_local else base,
             base_revision=config.revision,
             vocabulary_size=getattr(model.config, "vocab_size", None),
+            relative=is_relative(model.config),
             preordering=getattr(model.config, "preordering", None),
         )
         is_equipped = type(model.config).model_type.startswith("preordered_")

@@ -97,7 +97,7 @@ def _load_adapter(name: StrPath, base: StrPath | None, is_trainable: bool, optio
     if config.base_model_name_or_path == NEEDS_POSITIONS or SIGNAL in (
         getattr(config, "modules_to_save", None) or ()
     ):
-        equip(model)
+        equip(model, relative=notes.relative)
     if notes.preordering is not None:
         model.config.preordering = notes.preordering
         record = read_record(model.config, where=name)

@@ -21,6 +21,7 @@ from preorder_nn.hf.modeling.adapters import (
 )
 from preorder_nn.hf.modeling.position_signal import attach_signal
 from preorder_nn.hf.modeling.record import Record, own_config, read_record
+from preorder_nn.hf.modeling.relative import NEEDS_EAGER, check_relative_support, is_relative
 
 M = TypeVar("M")
 
@@ -29,7 +30,7 @@ _EQUIPPED_CLASSES: dict[type, Any] = {}
 NOT_EQUIPPED = "this model is not equipped for pre-ordered positions; call preorder_nn.equip(model) first"
 
 
-def equip(model: M) -> M:
+def equip(model: M, *, relative: bool = False) -> M:
     """Give a Marian, M2M100 or NLLB, BART, mBART or T5 model the input `preordered_positions`, in place.
 
     Its outputs stay the same until it is trained. A model that is equipped already keeps what it has learned.
@@ -37,9 +38,13 @@ def equip(model: M) -> M:
     Args:
         model: The model itself, before `get_peft_model`, an optimizer or a `Trainer` takes it. It may have
             a device map.
+        relative: Also give the encoder's attention the distances between tokens, in source order and after
+            pre-ordering. The model then uses eager attention. Not for T5.
     """
     plain: Any = model
     if is_equipped(plain):
+        if relative and not is_relative(unwrapped(plain).config):
+            raise PreorderError("this model is equipped already, and without relative positions")
         guard(unwrapped(plain))
         return model
     if type(unwrapped(plain)) in _EQUIPPED_CLASSES and unwrapped(plain) is not plain:
@@ -51,9 +56,15 @@ def equip(model: M) -> M:
     is_mapped = getattr(vars(plain).get("forward"), "__wrapped__", None) is vars(plain).get("_old_forward", 0)
     if "forward" in vars(plain) and not is_mapped:  # it would go on calling the plain class's method
         raise PreorderError("equip the model before Trainer or Accelerate takes it over")
+    if relative:
+        check_relative_support(plain.config)
     record = read_record(plain.config) or Record(mode="positions")
     config = own_config(plain)
     config.preordering = record.model_dump() if record.mode == "positions" else None
+    vars(config).pop("preordered_relative", None)
+    if relative:
+        config.preordered_relative = True
+        plain.set_attn_implementation("eager")
     plain.__class__ = _EQUIPPED_CLASSES[type(plain)]
     config.__class__ = plain.config_class
     attach_signal(plain.get_encoder())
@@ -125,6 +136,10 @@ class _EquippedModel:
     get_encoder: Callable[[], Any]
 
     def __init__(self, config: Any) -> None:
+        if is_relative(config):
+            if config._attn_implementation not in (None, "eager"):
+                raise PreorderError(NEEDS_EAGER)
+            config._attn_implementation = "eager"
         super().__init__(config)  # type: ignore[call-arg]
         attach_signal(self.get_encoder())
 
@@ -138,7 +153,8 @@ class _EquippedModel:
         """Runs after loading, and leaves loaded weights alone."""
         signal = getattr(self.get_encoder(), "preordered_signal", None)
         if signal is not None and not getattr(signal, "_is_hf_initialized", False):
-            initialization.zeros_(signal.weight)
+            for weight in signal.parameters():
+                initialization.zeros_(weight)
         super().initialize_weights()  # type: ignore[misc]
 
 

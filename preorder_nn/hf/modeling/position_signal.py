@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.hf.inputs.encoding import POSITIONS
+from preorder_nn.hf.modeling.relative import RELATIVE_TERMS, RelativeTerms, attach_relative, is_relative
 
 
 class PositionSignal(nn.Module):
@@ -47,6 +48,8 @@ def attach_signal(encoder: Any) -> None:
     if embeddings.is_meta and device is not None:
         embeddings = torch.empty(0, dtype=embeddings.dtype, device=device)
     encoder.preordered_signal = PositionSignal(embeddings, encoder.config.d_model)
+    if is_relative(encoder.config):
+        attach_relative(encoder)
     # On the encoder, because `generate` calls it directly; and stateless, so copies and threads are safe.
     encoder.register_forward_pre_hook(_add_signal, with_kwargs=True)
 
@@ -69,6 +72,8 @@ def _add_signal(encoder: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> 
         shapes = f"{tuple(positions.shape)}, but the tokens have {tuple(embeddings.shape[:2])}"
         raise PreorderError(f"{POSITIONS} has the shape {shapes}")
     kwargs["inputs_embeds"] = embeddings + encoder.preordered_signal(positions).to(embeddings)
+    if is_relative(encoder.config):
+        kwargs[RELATIVE_TERMS] = RelativeTerms.of(encoder.preordered_signal, positions, embeddings.dtype)
     return (None, *args[1:]), kwargs
 
 

@@ -111,7 +111,7 @@ def main(
     corpus: Annotated[
         Path | None, typer.Option(help="Raw text. Default: Kyoto under $PREORDER_DATA.")
     ] = None,
-    student: str = "en-ja",
+    student: str = "en-ja-v2",
     teacher: str = "precedence",
     lines: int = 50_000,
     rounds: int = 2,

@@ -27,7 +27,7 @@ class Options:
     source: str  # two files, with one sentence a line
     target: str
     prompt: str = "Translate into Japanese:\n{source}\n"
-    reorderer: str = "en-ja"
+    reorderer: str = "en-ja-v2"
     mode: Mode = "concat"
     rank: int = 16
 

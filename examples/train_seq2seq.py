@@ -32,7 +32,7 @@ class Options:
     target: str
     source_code: str | None = None  # the language codes of a multilingual model
     target_code: str | None = None
-    reorderer: str = "en-ja"
+    reorderer: str = "en-ja-v2"
     mode: Mode = "positions"
     relative: bool = False  # for the mode positions
 

@@ -1,4 +1,4 @@
-# Long sentences on Moses: head finalization, the best hand-written rules and the student.
+# Long sentences on Moses: head finalization, the best hand-written rules and both students.
 format_version: 1
 name: Kyoto, 10,000 pairs, English to Japanese, Moses
 corpus:
@@ -21,6 +21,7 @@ corpus:
   lowercase: true
 reorderers:
   - identity
+  - en-ja-v2
   - en-ja
   - {name: head-final, options: {markers: true}}
   - precedence-tuned-v2

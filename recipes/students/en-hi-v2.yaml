@@ -5,6 +5,7 @@ output: runs/en-hi-v2
 init: en-ja-v2
 decoding:
   precedence_heads: {links: 0.5, rules: 0.5}
+  cohesion: 0.1
 data:
   news:
     corpus:
@@ -21,10 +22,9 @@ data:
       align: runs/links/hi/mixed.align
     signals: *aligned
   wikisplit:
-    corpus: {source: "${PREORDER_DATA}/english/wikisplit.tok.en.gz", pretokenized: true}
+    corpus: {source: "${PREORDER_DATA}/english/wikisplit.tok.en.gz", pretokenized: true, limit: 20000}
     signals: &teacher
-      - {kind: teacher, teachers: [en-hi], trains: {pointer: 1, rules: 1, links: 0.1}}
-    repeat: 0.4
+      - {kind: teacher, teachers: [en-hi], trains: {pointer: 1, rules: 1}}
   onestop:
     corpus: {source: "${PREORDER_DATA}/english/onestop.en.gz"}
     signals: *teacher
@@ -51,6 +51,6 @@ exclude:
   - ${PREORDER_DATA}/mixed-ur/dev.en
   - ${PREORDER_DATA}/mixed-ur/test.en
 training:
-  steps: 1200
+  steps: 1000
   learning_rate: 0.0015
-  validate_every: 1200
+  validate_every: 1000

@@ -5,6 +5,7 @@ output: runs/en-sov-v2
 init: en-ja-v2
 decoding:
   precedence_heads: {links: 0.5, rules: 0.5}
+  cohesion: 0.1
 data:
   turkish-news:
     corpus:
@@ -59,10 +60,9 @@ data:
       limit: 8000
     signals: *aligned
   wikisplit:
-    corpus: {source: "${PREORDER_DATA}/english/wikisplit.tok.en.gz", pretokenized: true}
+    corpus: {source: "${PREORDER_DATA}/english/wikisplit.tok.en.gz", pretokenized: true, limit: 20000}
     signals: &teacher
-      - {kind: teacher, teachers: [en-ja-v2], trains: {pointer: 1, rules: 1, links: 0.1}}
-    repeat: 0.4
+      - {kind: teacher, teachers: [en-ja-v2], trains: {pointer: 1, rules: 1}}
   onestop:
     corpus: {source: "${PREORDER_DATA}/english/onestop.en.gz"}
     signals: *teacher

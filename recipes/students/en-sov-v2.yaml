@@ -4,7 +4,7 @@ format_version: 1
 output: runs/en-sov-v2
 init: en-ja-v2
 decoding:
-  precedence_heads: {links: 0.5, rules: 0.5}
+  precedence_heads: {links: 0.9, rules: 0.1}
   cohesion: 0.1
 data:
   turkish-news:

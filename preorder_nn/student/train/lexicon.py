@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from preorder_nn.student.network.encoders import RangedLinear
 from preorder_nn.student.network.vocabulary import CASES, PieceVocabulary
 
+_MODEL_FORMAT = sentencepiece_format.ModelProto  # type: ignore[attr-defined]  # made at import
 _WORD_START = "▁"
 _LEARNED_SHARE = 3  # one piece in three comes from the training text; the rest are the model's words
 _DIMENSIONS = 256
@@ -47,9 +48,7 @@ class Lexicon(nn.Module):
 
 def vocabulary_with_words(word_counts: Counter[str], size: int, tokenizer: Any) -> PieceVocabulary:
     """Pieces learned from the text, and the tokenizer's whole words. A word takes as few pieces as it can."""
-    model = sentencepiece_format.ModelProto.FromString(
-        PieceVocabulary.learn(word_counts, size // _LEARNED_SHARE).model
-    )
+    model = _MODEL_FORMAT.FromString(PieceVocabulary.learn(word_counts, size // _LEARNED_SHARE).model)
     known = {piece.piece for piece in model.pieces}
     # Tokenizers number their words roughly from the commonest to the rarest.
     tokens = tokenizer.batch_decode([[number] for number in range(len(tokenizer))])
@@ -66,7 +65,7 @@ def vocabulary_with_words(word_counts: Counter[str], size: int, tokenizer: Any) 
 
 def piece_vectors(vocabulary: PieceVocabulary, tokenizer: Any, embeddings: Tensor) -> Tensor:
     """Whitened main components of the model's vectors for pieces that start a word, and zero for the rest."""
-    pieces = sentencepiece_format.ModelProto.FromString(vocabulary.model).pieces
+    pieces = _MODEL_FORMAT.FromString(vocabulary.model).pieces
     rows = {
         number: embeddings[ids].mean(0)
         for number, piece in enumerate(pieces)

@@ -46,7 +46,7 @@ def move_matrices(group: dict[str, Any], state: dict[Tensor, Any], momentum_key:
 
 
 def has_fast_bf16(device: torch.device) -> bool:
-    capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # an older torch cannot tell
+    capabilities: dict[str, Any] = getattr(torch.cpu, "get_capabilities", dict)()  # new in recent torch
     return device.type != "cpu" or bool(capabilities.get("avx512_bf16"))
 
 

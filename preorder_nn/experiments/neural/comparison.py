@@ -88,7 +88,7 @@ def _system(runner: "Runner", planned: PlannedSystem) -> "NeuralSystem":
             else synthesize(runner, planned.reorderer, method, monolingual)
             for method in variant.augment
         ]
-        system.synthetic = SyntheticPairs(monolingual, texts)
+        system.synthetic, system.name = SyntheticPairs(monolingual, texts), planned.name
     return system
 
 

@@ -56,6 +56,7 @@ class NeuralSystem:
     stages: Stages
     variant: Variant = Variant()  # noqa: RUF009 (it is immutable)
     synthetic: SyntheticPairs | None = None
+    name: str | None = None  # for messages, where `data` is not in the order of the system's reorderer
 
     def translate(self, seed: int) -> Stage:
         """Rows `dev` and `test`."""
@@ -88,7 +89,8 @@ class NeuralSystem:
         return self.stages.run("synthetic", BACK_TRANSLATION, inputs, work)
 
     def _label(self, seed: int) -> str:
-        return f"{PlannedSystem(self.data.name, self.mode, self.variant).name}, seed {seed}"
+        name = self.name or PlannedSystem(self.data.name, self.mode, self.variant).name
+        return f"{name}, seed {seed}"
 
     def _decode(self, model: Stage, examples: Iterable[Example]) -> list[str]:
         decoding, rows = self.settings.decoding, list(examples)

@@ -83,7 +83,7 @@ def test_the_signature_follows_weights_and_decoder_but_not_the_path(toy_student,
         ),
         (lambda folder: edit_config(folder, layers=1), "damaged"),
         (lambda folder: edit_config(folder, width=48), "damaged"),
-        (lambda folder: edit_config(folder, format_version=2), "version 2 is newer.*upgrade"),
+        (lambda folder: edit_config(folder, format_version=3), "version 3 is newer.*upgrade"),
         (lambda folder: edit_config(folder, model_type="bert"), "not a student"),
     ],
 )

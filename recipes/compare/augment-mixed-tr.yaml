@@ -34,7 +34,7 @@ neural:
     - {reorderer: en-sov, augment: phrase-based, direction: reverse}
   model: {vocabulary: 3000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.15}
   training:
-    steps: 800
+    steps: 1200
     batch_size: 64
     learning_rate: 0.005
     weight_decay: 0.1

@@ -4,12 +4,20 @@ import gzip
 import lzma
 import os
 import threading
+from pathlib import Path
 
 import pytest
 
 from preorder_nn import InputError, PreorderError
 from preorder_nn.core.io.files import MAX_LINE_BYTES, read_lines, read_parallel
-from preorder_nn.core.io.output import open_output, output_folder, write_lines
+from preorder_nn.core.io.output import (
+    open_output,
+    output_folder,
+    refuse_overwriting,
+    refuse_same_outputs,
+    write_lines,
+)
+from preorder_nn.core.registry import bundled_models
 
 LINES = ["Café au lait", "", "a\rb\x85c\u2028d\u2029e\x0cf\0g\x1ch", "BZh9 日本語 😀"]
 TEXT = "".join(line + "\n" for line in LINES)
@@ -116,3 +124,42 @@ def test_an_input_is_never_overwritten_even_through_a_link(file, tmp_path):
     with pytest.raises(InputError, match="its own input"):
         write_lines(tmp_path / "link", ["other"], inputs=[source])
     assert source.read_bytes() == b"text\n"
+
+
+@pytest.mark.parametrize("name", ["model/weights", "model/deep/part", "blob", "soft", "hard", "outside/part"])
+def test_a_folder_protects_every_file_that_it_holds(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    for file in map(Path, ["model/weights", "blob", "outside/part", "other"]):
+        file.parent.mkdir(exist_ok=True)
+        file.write_text("old")
+    Path("model/linked").symlink_to("../blob")
+    Path("model/deep").symlink_to("../outside")
+    Path("model/circle").symlink_to(".")
+    Path("model/broken").symlink_to("absent")
+    Path("soft").symlink_to("model/weights")
+    Path("hard").hardlink_to("model/weights")
+    with pytest.raises(InputError, match="a file of its own input, model"):
+        write_lines(name, ["new"], inputs=["absent", "model"])
+    assert Path(name).read_text() == "old"
+    for free in ("other", "model/new"):
+        write_lines(free, ["new"], inputs=["model"])
+        assert Path(free).read_text() == "new\n"
+
+
+def test_a_bundled_name_protects_its_model_and_not_a_folder_of_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="its own input"):
+        refuse_overwriting(bundled_models()["en-ja"] / "config.json", ["en-ja"])
+    Path("en-ja").mkdir()
+    for text in ("first", "second"):
+        write_lines("en-ja/out", [text], inputs=["en-ja"])
+    assert Path("en-ja/out").read_text() == "second\n"
+
+
+def test_two_outputs_may_not_be_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("link").symlink_to("x")
+    refuse_same_outputs("x", None, "y", None, "-", os.devnull, os.devnull)
+    for pair in [("x", "x"), ("x", tmp_path / "x"), ("link", "./x"), ("-", "-")]:
+        with pytest.raises(InputError, match="two outputs"):
+            refuse_same_outputs(*pair)

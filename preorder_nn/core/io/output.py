@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import shutil
 import sys
 import uuid
@@ -12,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.files import StrPath
 
 _COMPRESSORS: dict[str, Any] = {
@@ -27,22 +28,21 @@ _COMPRESSORS: dict[str, Any] = {
 def open_output(path: StrPath | None, inputs: Iterable[StrPath] = ()) -> Iterator[TextIO]:
     """Write UTF-8 to `path`, which appears only if the block ends well. None or "-" is standard output.
 
-    The suffixes .gz, .xz and .bz2 compress. A path that is one of `inputs` is refused.
+    The suffixes .gz, .xz and .bz2 compress. A path that is one of `inputs`, or a file that one of those
+    folders holds, is refused.
     """
     if path is None or str(path) == "-":
+        if sys.stdout is None:
+            raise PreorderError("standard output is closed; name a file with -o")
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
         yield sys.stdout
         sys.stdout.flush()
         return
     target = Path(path)
-    if target.is_file() and any(_is_same_file(target, source) for source in inputs):
-        raise InputError(path, None, "the output would overwrite its own input; choose another name")
+    refuse_overwriting(target, inputs)
     with _naming_faults(path), ExitStack() as stack:
-        # A device or a pipe cannot be replaced, so it is written directly.
-        # /dev/stdout may lead to a file that the shell opened, perhaps for appending.
-        is_special = (target.exists() and not target.is_file()) or str(target.parent) in ("/dev", "/dev/fd")
-        draft = target if is_special else stack.enter_context(_draft_of(target.resolve()))
+        draft = target if _is_special(target) else stack.enter_context(_draft_of(target.resolve()))
         stream = stack.enter_context(draft.open("ab"))
         if target.suffix in _COMPRESSORS:
             stream = stack.enter_context(_COMPRESSORS[target.suffix](stream))
@@ -73,9 +73,66 @@ def output_folder(path: StrPath) -> Iterator[Path]:
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _is_same_file(target: Path, source: StrPath) -> bool:
-    candidate = Path("/dev/stdin" if str(source) == "-" else source)
-    return candidate.exists() and target.samefile(candidate)
+def refuse_overwriting(path: StrPath, inputs: Iterable[StrPath]) -> None:
+    """Raise an error if `path` is one of `inputs`, or a file that one of them holds, under any name.
+
+    Args:
+        path: A file that is about to be written.
+        inputs: Files, folders, names of bundled models, or "-". What does not exist is skipped.
+    """
+    target = Path(path)
+    if not os.path.isfile(target):  # noqa: PTH113  (unlike the method, it never raises)
+        return
+    for source in inputs:
+        place = _place_of(source)
+        for file in _files_in(place):
+            if os.path.exists(file) and target.samefile(file):  # noqa: PTH110
+                what = "its own input" if file == place else f"a file of its own input, {source}"
+                raise InputError(path, None, f"the output would overwrite {what}; choose another name")
+
+
+def refuse_same_outputs(*paths: StrPath | None) -> None:
+    """Raise an error if two of a command's outputs are one file, since one would replace the other.
+
+    Args:
+        paths: The outputs. "-" is standard output, and None is skipped.
+    """
+    seen = set()
+    for path in paths:
+        if path is None or str(path) == os.devnull:
+            continue
+        # Writing replaces a name, not a file's content, so two hard links to one file do not clash.
+        name = os.path.normcase(os.path.realpath("/dev/stdout" if str(path) == "-" else path))
+        if name in seen:
+            shown = "standard output" if str(path) == "-" else path
+            raise InputError(shown, None, "two outputs would go to this one place; give each its own file")
+        seen.add(name)
+
+
+def _place_of(source: StrPath) -> Path:
+    from preorder_nn.core.registry import bundled_models
+
+    # As in `load`, a bundled model's name wins over a folder of that name, which may well hold a corpus.
+    if isinstance(source, str) and (bundled := bundled_models().get(source)):
+        return bundled
+    return Path("/dev/stdin" if str(source) == "-" else os.path.expanduser(source))  # noqa: PTH111
+
+
+def _files_in(place: Path) -> Iterator[Path]:
+    """The file itself, or all those in a folder. Links are followed, but not in a circle."""
+    yield place
+    seen = set()
+    for folder, subfolders, names in os.walk(place, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            subfolders.clear()
+        else:
+            seen.add(real)
+            yield from (Path(folder, name) for name in names)
+
+
+def _is_special(target: Path) -> bool:
+    """A device or a pipe cannot be replaced, and /dev/stdout may lead to a file opened for appending."""
+    return (target.exists() and not target.is_file()) or str(target.parent) in ("/dev", "/dev/fd")
 
 
 def _draft_name(target: Path) -> Path:

@@ -1,12 +1,13 @@
 """Find a reorderer by name, path or Hub id."""
 
 import inspect
-import re
+import json
 from collections.abc import Callable, Iterator
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from preorder_nn.core import hub
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
@@ -18,10 +19,10 @@ TREE_READER_GROUP = "preorder_nn.tree_readers"
 # A folder of learned rules names its teacher in this file; a student's folder has a config.json.
 RULES_MANIFEST = "reorderer.json"
 STUDENT_CONFIG = "config.json"
+STUDENT_MODEL_TYPE = "preorder-pointer"
 STUDENT = "student"
 
-_HUB_ID = re.compile(r"\w[\w.-]*/\w[\w.-]*")
-_COMMIT = re.compile(r"[0-9a-f]{40}")
+_NO_REORDERER = f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}"
 
 
 def load(name: StrPath = DEFAULT_REORDERER, *, revision: str | None = None, **options: Any) -> Reorderer:
@@ -109,10 +110,8 @@ def _resolve(name: StrPath, revision: str | None) -> tuple[str, Path | None, str
     path = bundled[name] if isinstance(name, str) and name in bundled else Path(name).expanduser()
     if not str(name) or not path.exists():
         looks_local = not isinstance(name, str) or path.suffix in (".yaml", ".yml", ".json")
-        if not looks_local and _HUB_ID.fullmatch(str(name)) and not path.parent.exists():
-            path = _download(str(name), revision)
-            # The Hub's cache names each snapshot for its commit.
-            return _kind_of(path), path, path.name if _COMMIT.fullmatch(path.name) else revision
+        if not looks_local and hub.HUB_ID.fullmatch(str(name)) and not path.parent.exists():
+            return _from_hub(str(name), revision)
         if looks_local or len(path.parts) > 1:
             raise InputError(name, None, "no such rule file or model folder")
         raise PreorderError(f"unknown reorderer {name!r}; {suggest(str(name), [*bundled, *registered])}")
@@ -130,7 +129,7 @@ def _kind_of(path: Path) -> str:
         return STUDENT
     document = path / RULES_MANIFEST if path.is_dir() else path
     if not document.exists():
-        raise InputError(path, None, f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}")
+        raise InputError(path, None, _NO_REORDERER)
     from preorder_nn.core.io.config_files import read_mapping  # pydantic is slow to import
 
     try:
@@ -146,19 +145,28 @@ def _kind_of(path: Path) -> str:
     return str(teacher)
 
 
-def _download(repository: str, revision: str | None) -> Path:
-    from huggingface_hub import constants, snapshot_download
+def _from_hub(repository: str, revision: str | None) -> tuple[str, Path, str | None]:
+    """Look at the small file that says what a repository holds, before fetching what may be gigabytes."""
+    folder, commit = hub.download(repository, revision, only=[STUDENT_CONFIG, RULES_MANIFEST])
+    if (folder / STUDENT_CONFIG).is_file():
+        if (model_type := _model_type(folder / STUDENT_CONFIG)) != STUDENT_MODEL_TYPE:
+            raise PreorderError(
+                f"{repository!r} is not a reorderer: its model_type is {model_type!r}, "
+                f"and a student's is {STUDENT_MODEL_TYPE!r}"
+            )
+    elif not (folder / RULES_MANIFEST).is_file():
+        raise PreorderError(f"{repository!r} is {_NO_REORDERER}")
+    kind = _kind_of(folder)
+    # A student's digest counts every file at the top, and it reads none below, such as `resume/`.
+    unused = ["*/*"] if kind == STUDENT else None
+    return kind, hub.download(repository, commit, without=unused)[0], commit
 
-    pinned: dict[str, Any] = {"revision": revision} if revision else {}
-    if revision and constants.HF_HUB_OFFLINE:  # some releases of the client ask the Hub about a cached commit
-        pinned["local_files_only"] = True
+
+def _model_type(config: Path) -> object:
     try:
-        return Path(snapshot_download(repository, **pinned))
-    except Exception as error:  # the Hub client raises its own errors, its HTTP library's and OSError
-        reason = str(error).strip().partition("\n")[0]
-        raise PreorderError(
-            f"{repository!r} is no folder here, and the Hub did not give it: {reason}"
-        ) from error
+        return json.loads(config.read_bytes()).get("model_type")
+    except (ValueError, AttributeError):
+        return None
 
 
 def _check_options(factory: Callable[..., Any], options: dict[str, Any], name: str) -> None:

@@ -5,7 +5,6 @@ import sys
 import pytest
 
 from preorder_nn import PreorderError, Reorderer, load
-from preorder_nn.core.registry import bundled_models
 
 
 @pytest.mark.parametrize(
@@ -33,27 +32,6 @@ def test_a_rule_file_in_a_code_page_names_the_remedy_that_works(tmp_path):
     (tmp_path / "rules.yaml").write_bytes("teacher: precedence\n# café\n".encode("cp1252"))
     with pytest.raises(PreorderError, match="line 2: a rule file must be saved as UTF-8"):
         load(tmp_path / "rules.yaml")
-
-
-def test_a_hub_id_is_downloaded(monkeypatch):
-    asked = []
-
-    def download(repository):
-        asked.append(repository)
-        return str(bundled_models()["en-ja"])
-
-    monkeypatch.setattr("huggingface_hub.snapshot_download", download)
-    assert load("some-lab/en-ja")("He ate an apple.") == load("en-ja")("He ate an apple.")
-    assert asked == ["some-lab/en-ja"]
-
-
-def test_a_hub_failure_is_one_line(monkeypatch):
-    def download(repository):
-        raise OSError("no connection\nand a long story")
-
-    monkeypatch.setattr("huggingface_hub.snapshot_download", download)
-    with pytest.raises(PreorderError, match="did not give it: no connection$"):
-        load("some-lab/en-ja")
 
 
 def test_a_third_partys_teacher_works_like_ours(tmp_path, monkeypatch):

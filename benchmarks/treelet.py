@@ -8,13 +8,13 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.checks import check_recipe
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.data.preordering import BASELINE
 from preorder_nn.experiments.phrase_based.engines import open_system
 from preorder_nn.experiments.recipe import Recipe, load_recipe
 from preorder_nn.experiments.runs import Runner
-from preorder_nn.experiments.stages import Stages
 from preorder_nn.experiments.treelet.comparison import treelet_stages
 
 JUMP_LIMIT = 6

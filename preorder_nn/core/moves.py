@@ -78,6 +78,7 @@ MOVES = {
             "CorpusSettings": "preorder_nn.experiments.data.settings:CorpusSettings",
         },
     ),
+    "preorder_nn.experiments.stages": Move("preorder_nn.core.runtime.stages"),
     "preorder_nn.experiments.neural.batches": Move("preorder_nn.augment.schedule"),
     "preorder_nn.experiments.links": Move("preorder_nn.experiments.data.alignment"),
     "preorder_nn.experiments.preordering": Move("preorder_nn.experiments.data.preordering"),

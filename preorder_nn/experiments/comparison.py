@@ -6,6 +6,7 @@ from pathlib import Path
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.parallel import map_in_order
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.checks import check_recipe
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.corpus import PreparedCorpus, prepare_corpus
@@ -21,7 +22,6 @@ from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.experiments.report.samples import choose_samples
 from preorder_nn.experiments.results import Results
 from preorder_nn.experiments.runs import Run, Runner
-from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.experiments.treelet.comparison import export_treelet, prepare_treelet, treelet_systems
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.data.alignment import reference_links
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.learning import learn_rules
@@ -24,7 +25,6 @@ from preorder_nn.experiments.neural.comparison import do_neural_run, plan_neural
 from preorder_nn.experiments.phrase_based.comparison import do_phrase_based_run
 from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.experiments.results import Origin
-from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.experiments.treelet.comparison import TreeletVariant, do_treelet_run, plan_treelet
 
 if TYPE_CHECKING:

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from preorder_nn import PreorderError
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import training
@@ -12,7 +13,6 @@ from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.markdown import markdown_table
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
-from preorder_nn.experiments.stages import Stages
 
 TOY = (
     "reorderers=[en-sov]",

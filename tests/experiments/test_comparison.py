@@ -6,11 +6,11 @@ import sacrebleu
 
 from preorder_nn import PreorderError, PreorderWarning
 from preorder_nn.core.io.files import read_lines
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.recipe import load_recipe
 from preorder_nn.experiments.results import load_results
-from preorder_nn.experiments.stages import Stages
 
 
 def lines(path):

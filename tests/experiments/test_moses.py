@@ -11,6 +11,7 @@ import pytest
 from preorder_nn import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.reordering import Reordering
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.phrase_based.engines import check_engine, open_system
@@ -28,7 +29,6 @@ from preorder_nn.experiments.phrase_based.phrase_table import phrase_spans
 from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.runs import Runner
-from preorder_nn.experiments.stages import Stages
 
 needs_moses = pytest.mark.skipif(
     not os.environ.get("PREORDER_MOSES"), reason="PREORDER_MOSES names no installation of Moses"

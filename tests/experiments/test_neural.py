@@ -7,11 +7,11 @@ from safetensors.torch import load_file
 
 from preorder_nn import PreorderError
 from preorder_nn.augment.schedule import plan_rows
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.runs import Run, Runner
-from preorder_nn.experiments.stages import Stages
 
 TOY = (
     "corpus.pretokenized=true",

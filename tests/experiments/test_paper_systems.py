@@ -4,6 +4,7 @@ import pytest
 
 from preorder_nn import PreorderError, load
 from preorder_nn.alignment.metrics import crossing_score
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.corpus import prepare_corpus
@@ -11,7 +12,6 @@ from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import Origin
 from preorder_nn.experiments.runs import Runner
-from preorder_nn.experiments.stages import Stages
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import thot
 
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.metrics.statistics import bleu_of
 from preorder_nn.experiments.phrase_based.decoder import (
@@ -23,7 +24,6 @@ from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.experiments.phrase_based.system import stuck_weights
 from preorder_nn.experiments.report.statistical import tuning_warnings
 from preorder_nn.experiments.runs import Runner
-from preorder_nn.experiments.stages import Stages
 
 WEIGHTS = [feature.start for feature in FEATURES]
 ODD_WORDS = ["|||", "<s>", "</s>", "<unk>", "<phr_pair_annot>", "5%", "%41"]

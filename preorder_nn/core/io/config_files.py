@@ -4,11 +4,12 @@ import json
 import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import yaml
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath, read_text
@@ -21,6 +22,25 @@ class Schema(BaseModel):
     """A part of a document. An unknown key is an error, so no option is ever silently ignored."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    # Keys that another kind of recipe uses, each with the field that it means here.
+    other_spellings: ClassVar[Mapping[str, str]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, content: Any) -> Any:
+        if not cls.other_spellings or not isinstance(content, dict):
+            return content
+        for other, own in cls.other_spellings.items():
+            if other in content and own in content:
+                raise ValueError(f"{other} and {own} are the same setting; give only one")
+        return {cls.other_spellings.get(key, key): value for key, value in content.items()}
+
+    @classmethod
+    def known_keys(cls) -> dict[str, Any]:
+        """Each key's type, from which a misspelt key gets its hint."""
+        types = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
+        return types | {other: types[own] for other, own in cls.other_spellings.items()}
 
 
 S = TypeVar("S", bound=Schema)
@@ -70,16 +90,62 @@ def load_document(
     overrides: Sequence[str] = (),
     encoding: str | None = None,
 ) -> S:
-    """Read and check a document. An override is "dotted.key=YAML value"; a number in it indexes a list."""
-    content = read_mapping(path, encoding)
-    check_format_version(content.get("format_version", 1), newest_version, path)
+    """Read and check a document. An override is "dotted.key=YAML value"; a number in it indexes a list.
+
+    A recipe, which is a document with an `output`, may extend another, as `read_recipe` describes.
+    """
+    # Rule files and manifests may come from strangers, and must not lead to other files.
+    is_recipe = "output" in schema.model_fields
+    layers = _layers(path, encoding) if is_recipe else [(path, read_mapping(path, encoding))]
+    for file, own in layers:
+        check_format_version(own.get("format_version", 1), newest_version, file)
+    content = _merged(layers)
     for override in overrides:
         apply_override(content, override)
     try:
         return schema.model_validate(content)
     except ValidationError as error:
         location, cause = _first_fault(error, schema)
-        raise InputError(path, _line_of(path, encoding, location), cause) from None
+        places = {file: _line_of(file, encoding, location) for file, _ in layers}
+        nearest = max(places, key=lambda file: places[file][0])
+        raise InputError(nearest, places[nearest][1], cause) from None
+
+
+def read_recipe(path: StrPath, encoding: str | None = None) -> dict[str, Any]:
+    """A recipe's keys, unchecked, laid over those of the file that its `extends` names.
+
+    That name is relative to the recipe's own folder. Mappings are merged key by key, a list or a single value
+    takes the place of the inherited one, and `null` drops an inherited key.
+    """
+    return _merged(_layers(path, encoding))
+
+
+def _layers(path: StrPath, encoding: str | None) -> list[tuple[StrPath, dict[str, Any]]]:
+    """The recipe, then the one that it extends, and so on."""
+    layers = [(path, read_mapping(path, encoding))]
+    while "extends" in layers[-1][1]:
+        file, content = layers[-1]
+        try:
+            if not isinstance(name := content.pop("extends"), str):
+                raise ValueError("expected the name of one recipe file")
+            base = _existing(Path(file).parent / _expand(Path(name)))
+            if any(base.resolve() == Path(earlier).resolve() for earlier, _ in layers):
+                raise ValueError(f"{base} would extend itself")
+        except ValueError as error:
+            raise InputError(file, _line_of(file, encoding, ["extends"])[1], f"extends: {error}") from None
+        layers.append((base, read_mapping(base, encoding)))
+    return layers
+
+
+def _merged(layers: Sequence[tuple[StrPath, dict[str, Any]]]) -> dict[str, Any]:
+    return reduce(_lay_over, (content for _, content in reversed(layers)))
+
+
+def _lay_over(base: Any, own: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(own, dict)):
+        return own
+    merged = base | {key: _lay_over(base.get(key), value) for key, value in own.items()}
+    return {key: value for key, value in merged.items() if not (key in base and own.get(key, ...) is None)}
 
 
 def check_options(schema: type[S], options: Mapping[str, Any], owner: str) -> S:
@@ -162,34 +228,33 @@ def apply_override(content: dict[str, Any], override: str) -> None:
         raise PreorderError(f"cannot set {key!r}: the file has no such place") from None
 
 
-def _schemas_in(annotation: Any) -> list[type[BaseModel]]:
+def _schemas_in(annotation: Any) -> list[type[Schema]]:
     if arguments := get_args(annotation):
         return [schema for argument in arguments for schema in _schemas_in(argument)]
-    return [annotation] if isinstance(annotation, type) and issubclass(annotation, BaseModel) else []
+    return [annotation] if isinstance(annotation, type) and issubclass(annotation, Schema) else []
 
 
-def _keys_at(schema: type[BaseModel], location: Location) -> set[str]:
+def _keys_at(schema: type[Schema], location: Location) -> set[str]:
     schemas = [schema]
     for part in location:
-        fields = [
-            one.model_fields[part] for one in schemas if isinstance(part, str) and part in one.model_fields
-        ]
-        schemas = [inner for field in fields for inner in _schemas_in(field.annotation)] or schemas
-    return {field.alias or name for one in schemas for name, field in one.model_fields.items()}
+        types = [one.known_keys().get(str(part)) for one in schemas]
+        schemas = [inner for annotation in types for inner in _schemas_in(annotation)] or schemas
+    return {key for one in schemas for key in one.known_keys()}
 
 
-def _line_of(path: StrPath, encoding: str | None, location: Location) -> int | None:
+def _line_of(path: StrPath, encoding: str | None, location: Location) -> tuple[int, int | None]:
+    """How many steps of `location` the file has, and the line of the last."""
     try:
         node = yaml.compose(read_text(path, encoding), yaml.SafeLoader)
     except yaml.YAMLError:
-        return None
-    line = None
+        return 0, None
+    depth, line = 0, None
     for part in location:
         if isinstance(node, yaml.MappingNode):
             for key, value in node.value:
                 if key.value == str(part):
-                    line, node = key.start_mark.line + 1, value
+                    depth, line, node = depth + 1, key.start_mark.line + 1, value
         elif isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
             node = node.value[part]
-            line = node.start_mark.line + 1
-    return line
+            depth, line = depth + 1, node.start_mark.line + 1
+    return depth, line

@@ -18,6 +18,7 @@ from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer, digest
+from preorder_nn.core.runtime.stages import Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.experiments.augmentation.methods import learn_glosses, learn_phrase_based, learn_spacing
 from preorder_nn.experiments.data.corpus import PreparedCorpus, PreparedPart, SentencePair
@@ -26,7 +27,6 @@ from preorder_nn.experiments.data.settings import CorpusSettings, SplitName
 from preorder_nn.experiments.metrics.scoring import ScoringSettings
 from preorder_nn.experiments.phrase_based.engines import check_engine
 from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.stages import Stages, write_rows
 
 TextPair = tuple[str, str]
 

@@ -14,12 +14,12 @@ from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.reordering import Reordering
+from preorder_nn.core.runtime.stages import Stages, write_rows
 from preorder_nn.experiments.data.alignment import align_words
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.metrics.scoring import ScoringSettings, TranslationScorer
 from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.stages import Stages, write_rows
 
 
 def learn_spacing(corpus: PreparedCorpus) -> Spacing:

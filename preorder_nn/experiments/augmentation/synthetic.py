@@ -11,12 +11,12 @@ from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.files import encoding_advice, read_lines
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.experiments.augmentation.methods import learn_glosses, learn_phrase_based, learn_spacing
 from preorder_nn.experiments.data.corpus import PreparedCorpus, fold
 from preorder_nn.experiments.data.settings import HELD_OUT, SPLITS
 from preorder_nn.experiments.neural.settings import Monolingual
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 if TYPE_CHECKING:
     from preorder_nn.experiments.runs import Runner

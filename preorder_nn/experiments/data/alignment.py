@@ -7,9 +7,9 @@ from typing import Any
 from preorder_nn.alignment.aligner import Aligner, AlignerSettings
 from preorder_nn.alignment.links import Link
 from preorder_nn.core.registry import load
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.settings import SPLITS, SplitName
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 WordPair = tuple[Sequence[str], Sequence[str]]
 

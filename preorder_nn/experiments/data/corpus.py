@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.experiments.data.settings import CUTS, SPLITS, CorpusSettings, SplitName
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 
 class SentencePair(NamedTuple):

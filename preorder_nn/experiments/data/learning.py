@@ -7,12 +7,12 @@ from typing import Any
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.registry import learning_teacher, load
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.core.version import __version__
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.preordering import TRIAL_SENTENCE, ReordererEntry
-from preorder_nn.experiments.stages import Stage, Stages
 
 _FOLDER = "rules"
 

@@ -18,11 +18,11 @@ from preorder_nn.core.registry import load, load_with_cache
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.streaming import reorder_stream
 from preorder_nn.experiments.data.alignment import align_words, read_links
 from preorder_nn.experiments.data.corpus import PreparedCorpus, PreparedPart
 from preorder_nn.experiments.data.settings import SplitName
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 BASELINE = "identity"
 ORACLE = "oracle"

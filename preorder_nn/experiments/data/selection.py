@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from preorder_nn.alignment.metrics import crossing_score
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.preordering import Preordered
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 
 def select_orders(name: str, candidates: list[Preordered], links: Stage, stages: Stages) -> Preordered:

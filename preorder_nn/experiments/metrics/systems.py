@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.data.preordering import ORACLE
 from preorder_nn.experiments.data.settings import SplitName
 from preorder_nn.experiments.metrics.scoring import Translation, TranslationScorer, summarize_scores
 from preorder_nn.experiments.results import System
-from preorder_nn.experiments.stages import Stage
 
 
 class ScoredSystem(NamedTuple):

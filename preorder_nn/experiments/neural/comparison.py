@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.augmentation.synthetic import select_monolingual, synthesize
 from preorder_nn.experiments.data.corpus import SentencePair, prepare_corpus
 from preorder_nn.experiments.data.preordering import BASELINE
@@ -15,7 +16,6 @@ from preorder_nn.experiments.metrics.scoring import TranslationScorer, summarize
 from preorder_nn.experiments.metrics.systems import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.neural.plan import BACK_TRANSLATION, PlannedSystem, Variant, plan_systems
 from preorder_nn.experiments.recipe import Recipe
-from preorder_nn.experiments.stages import Stage
 
 if TYPE_CHECKING:
     from preorder_nn.experiments.neural.system import NeuralSystem

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.data.settings import CorpusSettings, SplitName
 from preorder_nn.experiments.neural.settings import Direction
-from preorder_nn.experiments.stages import Stage
 
 
 class Example(NamedTuple):

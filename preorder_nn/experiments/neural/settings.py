@@ -27,7 +27,7 @@ Direction = Literal["forward", "reverse"]
 Sizes = Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1)]
 
 BACK_TRANSLATION = "back-translation"
-_LATER_SETTINGS = ("prompt", "chat", "lora_rank")
+_LATER_SETTINGS = ("prompt", "chat", "lora_rank", "add_characters")
 
 
 class NeuralSystemEntry(Schema):
@@ -103,6 +103,7 @@ class ModelSettings(Schema):
     prompt: str | None = None  # these two are for a decoder-only model, as in the collator
     chat: bool | None = None
     lora_rank: int | None = Field(default=None, ge=1)  # by default, all weights are trained
+    add_characters: bool = False  # give the tokenizer the targets' characters that it cannot write
     vocabulary: int = Field(default=8000, ge=10)
     width: int = Field(default=256, ge=2)
     layers: int = Field(default=3, ge=1)
@@ -124,7 +125,8 @@ class ModelSettings(Schema):
 
     def key(self) -> dict[str, Any]:
         """For the cache. Settings that were added later count only if they are used."""
-        return self.model_dump(exclude={name for name in _LATER_SETTINGS if getattr(self, name) is None})
+        unused = {name for name in _LATER_SETTINGS if name not in self.model_dump(exclude_defaults=True)}
+        return self.model_dump(exclude=unused)
 
 
 class TrainingSettings(Schema):
@@ -141,6 +143,13 @@ class TrainingSettings(Schema):
     optimizer: Literal["adamw", "muon"] = "adamw"
     lean_steps: bool = False  # the same loss at less cost, for a new model on one CPU process
     save_every: int = Field(default=1000, ge=1)
+
+    other_spellings = {"warmup": "warmup_share", "mixed_precision": "precision"}  # noqa: RUF012
+
+    @field_validator("precision", mode="before")
+    @classmethod
+    def _unmixed(cls, precision: object) -> object:
+        return "fp32" if precision in ("no", False) else precision
 
     @model_validator(mode="after")
     def _check(self) -> "TrainingSettings":
@@ -206,9 +215,8 @@ class NeuralSettings(Schema):
 
     def describe(self) -> dict[str, Any]:
         """For the results: without paths, and without what each system says for itself."""
-        settings = self.model_dump(
-            mode="json", exclude={"systems", "seeds", "augmentation"}, exclude_none=True
-        )
+        hidden: Any = {"systems": True, "seeds": True, "augmentation": True, "model": {"add_characters"}}
+        settings = self.model_dump(mode="json", exclude=hidden, exclude_none=True)
         if self.augmentation:
             paths: Any = {"monolingual": {"source"}, "phrase_based": {"moses"}}
             settings["augmentation"] = self.augmentation.model_dump(

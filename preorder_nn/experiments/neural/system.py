@@ -14,6 +14,7 @@ from transformers.utils import logging
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.data.settings import HELD_OUT
@@ -23,7 +24,6 @@ from preorder_nn.experiments.neural.examples import Example, SyntheticPairs, rea
 from preorder_nn.experiments.neural.plan import PlannedSystem, Variant
 from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, ModelSettings, NeuralSettings
 from preorder_nn.experiments.neural.start import build_model, make_collator, open_tokenizer, with_lora
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 from preorder_nn.hf.inputs.encoding import Mode
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
 from preorder_nn.hf.modeling.models import equip

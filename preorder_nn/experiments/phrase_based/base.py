@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.data.preordering import Preordered, align_training
 from preorder_nn.experiments.metrics.scoring import Translation, TranslationScorer
 from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.stages import Stage, Stages
 
 
 class Translator(Protocol):

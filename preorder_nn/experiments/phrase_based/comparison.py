@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.metrics.scoring import TranslationScorer, summarize_scores
 from preorder_nn.experiments.metrics.systems import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.phrase_based.engines import open_system
 from preorder_nn.experiments.phrase_based.settings import Model, PhraseBasedSettings
 from preorder_nn.experiments.results import Search
-from preorder_nn.experiments.stages import Stage
 
 if TYPE_CHECKING:
     from preorder_nn.experiments.runs import Run, Runner

@@ -1,6 +1,7 @@
 """The engine that a recipe names."""
 
 from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.data.preordering import TRIAL_SENTENCE, Preordered
 from preorder_nn.experiments.metrics.scoring import TranslationScorer
 from preorder_nn.experiments.phrase_based.base import StatisticalSystem
@@ -9,7 +10,6 @@ from preorder_nn.experiments.phrase_based.moses.system import MosesSystem
 from preorder_nn.experiments.phrase_based.moses.trees import load_parser
 from preorder_nn.experiments.phrase_based.settings import Model, PhraseBasedSettings
 from preorder_nn.experiments.phrase_based.system import PhraseBasedSystem
-from preorder_nn.experiments.stages import Stages
 
 
 def check_engine(settings: PhraseBasedSettings) -> None:

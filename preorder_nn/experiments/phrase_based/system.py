@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from preorder_nn.core.runtime.stages import Stage, write_rows
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.settings import HELD_OUT
 from preorder_nn.experiments.phrase_based.base import StatisticalSystem
@@ -18,7 +19,6 @@ from preorder_nn.experiments.phrase_based.language_model import train_language_m
 from preorder_nn.experiments.phrase_based.mert import Feature, Pool, find_stuck, tune
 from preorder_nn.experiments.phrase_based.phrase_table import write_lexicons, write_phrase_table
 from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.stages import Stage, write_rows
 
 _VERSION = 2  # of the stages below; raise it when they compute something else from the same inputs
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.core.translation_systems import system_plugin
 from preorder_nn.experiments.data.preordering import BASELINE
 from preorder_nn.experiments.metrics.scoring import TranslationScorer
 from preorder_nn.experiments.metrics.systems import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.recipe import Recipe
-from preorder_nn.experiments.stages import Stage
 from preorder_nn.experiments.treelet.facts import TreeletFacts
 from preorder_nn.experiments.treelet.settings import MAIN, PLUGIN
 from preorder_nn.experiments.treelet.system import TreeletStages

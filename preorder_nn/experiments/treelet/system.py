@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.translation_systems import SystemPlugin, TextSettings, TranslationSystem, system_plugin
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.settings import SplitName
 from preorder_nn.experiments.metrics.scoring import Translation, TranslationScorer
 from preorder_nn.experiments.phrase_based.mert import Candidate, Feature, Pool, find_stuck, tune
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.treelet.settings import MAIN, PLUGIN, TreeletSection
 
 _WARM_UP = "Nothing that is loaded or compiled on first use is timed ."

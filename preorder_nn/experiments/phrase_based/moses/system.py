@@ -8,6 +8,7 @@ from typing import Any
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.runtime.stages import Stage, write_rows
 from preorder_nn.experiments.data.alignment import read_links
 from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.data.settings import HELD_OUT, SplitName
@@ -27,7 +28,6 @@ from preorder_nn.experiments.phrase_based.moses.training import (
 from preorder_nn.experiments.phrase_based.moses.trees import parse_part, tree_line
 from preorder_nn.experiments.phrase_based.moses.tuning import Tuner
 from preorder_nn.experiments.phrase_based.settings import CHART_MODELS, Model
-from preorder_nn.experiments.stages import Stage, write_rows
 
 # The decoder chooses its options with the tuned weights, from this many times as many frequent ones.
 _SPARE_OPTIONS = 2

@@ -8,9 +8,9 @@ from preorder_nn.core.registry import load_with_cache
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.data.settings import SplitName
-from preorder_nn.experiments.stages import Stage, Stages, write_rows
 
 Constituent = tuple[str, Sequence[int]]  # a label, and the source indices of its words
 

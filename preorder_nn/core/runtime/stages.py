@@ -45,10 +45,11 @@ class Stages:
     """Several processes may share the folder: one does a stage, and the others wait for it."""
 
     cache_dir: Path
+    shelf: str = "compare"  # the folder within it, so that one command's stages can be deleted alone
 
     def folder(self, kind: str, inputs: Any) -> Path:
         key = digest(json.dumps([_CACHE_VERSION, inputs], sort_keys=True))
-        return self.cache_dir / "compare" / f"{kind}-{key}"
+        return self.cache_dir / self.shelf / f"{kind}-{key}"
 
     def run(self, kind: str, label: str, inputs: Any, work: Callable[[Path], dict[str, Any]]) -> Stage:
         """Unless that is done already, let `work` fill a folder and return a summary. It appears whole."""

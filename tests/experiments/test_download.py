@@ -1,7 +1,10 @@
 """`preorder-nn data`, with made-up archives on a loopback server. No real address is ever contacted."""
 
+import gzip
+import hashlib
 import io
 import re
+import shutil
 import tarfile
 import threading
 import urllib.request
@@ -16,8 +19,8 @@ from preorder_nn import PreorderError, PreorderWarning
 from preorder_nn.cli.commands.data import data
 from preorder_nn.cli.main import app
 from preorder_nn.core.io.files import read_lines
-from preorder_nn.experiments.data import download
-from preorder_nn.experiments.data.public_corpora import CORPORA
+from preorder_nn.experiments.data import download, transfer
+from preorder_nn.experiments.data.public_corpora import CHECKSUMS, CORPORA
 
 RECIPES = Path(__file__).parents[2] / "recipes"
 FLORES = ["eng_Latn", "jpn_Jpan", "kor_Hang", "hin_Deva", "urd_Arab", "tur_Latn", "spa_Latn", "fra_Latn"]
@@ -60,9 +63,15 @@ def gold(english="kyoto 's nhk ( café ) opened .", links="4-6 0-0 2-2"):
 
 @pytest.fixture
 def site(tmp_path, monkeypatch):
-    """A server of the files in `site.folder`, which notes each request."""
+    """A server of the files in `site.folder`, which notes each request. Made-up files have no checksums."""
 
     class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            if server.faults:
+                self.send_error(server.faults.pop(0))
+            else:
+                super().do_GET()
+
         def send_header(self, name, value):
             super().send_header(name, int(value) + server.withheld if name == "Content-Length" else value)
 
@@ -76,10 +85,12 @@ def site(tmp_path, monkeypatch):
     folder = tmp_path / "site"
     folder.mkdir()
     server = HTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder))
-    server.folder, server.requests, server.withheld = folder, [], 0
+    server.folder, server.requests, server.withheld, server.faults = folder, [], 0, []
     server.address = f"http://127.0.0.1:{server.server_port}/"
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "urlopen", local_only)
+    monkeypatch.setattr(transfer, "urlopen", local_only)
+    monkeypatch.setattr(transfer, "PAUSES_SECONDS", (0, 0, 0))
+    monkeypatch.setattr(download, "CHECKSUMS", {})
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     yield server
     server.shutdown()
@@ -179,6 +190,113 @@ def test_a_failed_download_leaves_nothing(site, root, damage, withheld, message)
     with pytest.raises(PreorderError, match=f"flores200_dataset.tar.gz: .*{message}"):
         data(["flores"], root, site.address)
     assert not list(root.iterdir())
+
+
+@pytest.fixture
+def ntrex(site):
+    """NTREX's files with its line ends, and the checksums of their text."""
+    for source in CORPORA["ntrex"].sources:
+        name = source.address.rpartition("/")[2]
+        (site.folder / name).write_bytes(numbered(name, 1997, "\r\n").encode())
+        download.CHECKSUMS[source.address] = hashlib.sha256(numbered(name, 1997).encode()).hexdigest()
+    return site
+
+
+def texts_in(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir() if file.name != "SOURCES.txt"}
+
+
+@pytest.mark.parametrize("served", [True, False], ids=["address", "folder"])
+@pytest.mark.parametrize("below", ["", "ntrex", "flores"])
+def test_what_the_command_wrote_can_be_the_mirror(ntrex, root, served, below):
+    pack(ntrex.folder / "flores200_dataset.tar.gz", flores())
+    names, first = [below] if below else ["ntrex", "flores"], ntrex.folder / "first"
+    data(names, first, ntrex.address)
+    data(names, root, f"{ntrex.address}first/{below}" if served else str(first / below))
+    for name in names:
+        assert texts_in(root / name) == texts_in(first / name)
+
+
+def test_a_mirror_may_compress_the_makers_files(ntrex, root):
+    file = ntrex.folder / "newstest2019-ref.kor.txt"
+    file.with_suffix(".txt.gz").write_bytes(gzip.compress(file.read_bytes()))
+    file.unlink()
+    data(["ntrex"], root, ntrex.address)
+    assert next(read_lines(root / "ntrex/train.ko.gz")) == "newstest2019-ref.kor.txt 0"
+    assert "ref.kor.txt.gz" in (root / "ntrex/SOURCES.txt").read_text()
+
+
+def test_a_changed_or_incomplete_copy_of_our_own_folder_is_refused(ntrex, root, tmp_path):
+    data(["ntrex"], tmp_path / "first", ntrex.address)
+    copy = tmp_path / "first/ntrex"
+    (copy / "train.tr.gz").unlink()
+    with pytest.raises(PreorderError, match="ntrex/train.tr.gz: cannot download"):
+        data(["ntrex"], root, str(copy.parent))
+    shutil.copy(copy / "train.ur.gz", copy / "train.tr.gz")
+    with pytest.raises(PreorderError, match="train.tr.gz: it is damaged or another version"):
+        data(["ntrex"], root, str(copy))
+    assert not list(root.iterdir())
+
+
+@pytest.mark.parametrize("change", [b" 7\r", b" \xff\r"])
+def test_a_file_with_the_right_length_and_other_text_is_refused(ntrex, root, change):
+    file = ntrex.folder / "newstest2019-ref.hin.txt"
+    file.write_bytes(file.read_bytes().replace(b" 6\r", change))
+    with pytest.raises(PreorderError, match="ref.hin.txt: it is damaged or another version: its SHA-256"):
+        data(["ntrex"], root, ntrex.address)
+    assert not list(root.iterdir())
+
+
+def test_an_archive_is_compared_with_its_checksum(site, root):
+    archive, address = site.folder / "flores200_dataset.tar.gz", CORPORA["flores"].sources[0].address
+    pack(archive, flores())
+    download.CHECKSUMS[address] = CHECKSUMS[address]
+    with pytest.raises(PreorderError, match=f"another version: .*, not {CHECKSUMS[address]}"):
+        data(["flores"], root, site.address)
+    download.CHECKSUMS[address] = hashlib.sha256(archive.read_bytes()).hexdigest()
+    data(["flores"], root, site.address)
+    assert download.CHECKSUMS[address] in (root / "flores/SOURCES.txt").read_text()
+
+
+def test_a_passing_fault_is_tried_again_and_a_lasting_one_is_not(ntrex, root):
+    for faults, requests in [([503] * 9, 4), ([401] * 9, 1)]:
+        ntrex.faults, ntrex.requests = faults, []
+        with pytest.raises(PreorderError, match=f"cannot download: HTTP Error {faults[0]}"):
+            data(["ntrex"], root, ntrex.address)
+        assert len(ntrex.requests) == requests
+    ntrex.faults = [503, 429, 500]
+    data(["ntrex"], root, ntrex.address)
+    assert len(list(read_lines(root / "ntrex/train.en.gz"))) == 1997
+
+
+def test_every_address_is_pinned_and_all_but_one_have_a_checksum():
+    addresses = {source.address for corpus in CORPORA.values() for source in corpus.sources}
+    assert all(re.search("/[0-9a-f]{40}/", one) for one in addresses if "github" in one)
+    assert [one.rpartition("/")[2] for one in addresses - CHECKSUMS.keys()] == ["kftt-alignments.tar.gz"]
+
+
+def test_many_names_each_language_alike_in_both_parts(site, root, capsys):
+    sources = CORPORA["many"].sources
+    texts = {one.member: Path(one.member).stem + "\n" * 997 for one in sources if one.member}
+    pack(site.folder / "flores200_dataset.tar.gz", texts)
+    for name in (Path(one.address).name for one in sources if not one.member):
+        (site.folder / name).write_text(name + "\n" * 1997)
+    data(["many"], root, str(site.folder))
+    assert "and 221 more files" in capsys.readouterr().out
+    for code, in_ntrex, in_flores in [
+        ("eng", "src.eng", "eng_Latn"),
+        ("fas", "ref.fas", "pes_Arab"),
+        ("srp", "ref.srp-Cyrl", "srp_Cyrl"),
+        ("zho", "ref.zho-CN", "zho_Hans"),
+    ]:
+        assert next(read_lines(root / f"many/train.{code}.gz")) == f"newstest2019-{in_ntrex}.txt"
+        assert next(read_lines(root / f"many/dev.{code}.gz")) == in_flores
+    assert (root / "many/train.tah.gz").exists() and not (root / "many/dev.tah.gz").exists()
+
+
+def test_the_real_corpora_pass_their_checksums(corpora, root):
+    data(["tanaka-ja", "many"], root, str(corpora))
+    assert texts_in(root / "many").keys() == texts_in(corpora / "many").keys()
 
 
 def test_mistakes_are_found_before_anything_is_downloaded(site, root):

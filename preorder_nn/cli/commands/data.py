@@ -9,6 +9,8 @@ from preorder_nn.cli.tables import aligned
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 
+_FILES_SHOWN = 10
+
 
 def data(
     names: Annotated[
@@ -20,7 +22,10 @@ def data(
     ] = None,
     mirror: Annotated[
         str | None,
-        typer.Option(help="Take the makers' files from this address or folder, by their own file names."),
+        typer.Option(
+            help="Download from this address or folder instead. It holds the makers' files under their own "
+            "names, or corpora that this command wrote."
+        ),
     ] = None,
 ) -> None:
     """Download public corpora from their makers, laid out as the recipes expect."""
@@ -36,5 +41,7 @@ def data(
     for folder, is_new in download_corpora(names, root, mirror):
         corpus = CORPORA[folder.name]
         state = "downloaded" if is_new else "already there"
-        files = aligned([(f"  {file.name}", f"{file.lines:>7,} lines") for file in corpus.files])
+        rows = [(f"  {file.name}", f"{file.lines:>7,} lines") for file in corpus.files[:_FILES_SHOWN]]
+        more = len(corpus.files) - len(rows)
+        files = [*aligned(rows), *([f"  and {more} more files"] if more else [])]
         write_lines(None, [f"{folder}: {state}. {corpus.credit}.", *files])

@@ -5,21 +5,23 @@ import shutil
 import tarfile
 import zlib
 from collections.abc import Iterator, Sequence
-from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
-from urllib.request import urlopen
 
 from preorder_nn.core.errors import InputError, PreorderError, suggest
-from preorder_nn.core.io.files import StrPath, encoding_advice, read_lines
+from preorder_nn.core.io.files import StrPath, encoding_advice, read_lines, read_text
 from preorder_nn.core.io.output import output_folder, write_lines
-from preorder_nn.core.runtime.progress import byte_progress, progress
-from preorder_nn.experiments.data.public_corpora import CORPORA, CorpusFile, PublicCorpus, RemoteFile
+from preorder_nn.core.runtime.progress import progress
+from preorder_nn.experiments.data.public_corpora import (
+    CHECKSUMS,
+    CORPORA,
+    CorpusFile,
+    PublicCorpus,
+    RemoteFile,
+)
+from preorder_nn.experiments.data.transfer import BLOCK_BYTES, AbsentFileError, transfer
 
 SOURCES_FILE = "SOURCES.txt"
-
-_TIMEOUT_SECONDS = 60
-_BLOCK_BYTES = 1 << 16
 
 
 def download_corpora(
@@ -30,8 +32,9 @@ def download_corpora(
     Args:
         names: Keys of `CORPORA`.
         root: The folder that gets the corpora's folders; recipes know it as `PREORDER_DATA`.
-        mirror: An address or a folder that holds the makers' files under their own names, to be used
-            in place of the makers' addresses.
+        mirror: An address or a folder to use in place of the makers' addresses. It holds their files
+            under their own names, with or without ".gz", or what this function wrote: a root, or
+            one corpus's folder.
 
     Yields:
         Each corpus's folder once it is complete, and whether it had to be downloaded.
@@ -48,7 +51,7 @@ def download_corpora(
     with TemporaryDirectory(prefix=".download-", dir=root) as scratch:
         downloads = _Downloads(Path(scratch), _base_address(mirror))
         for name in missing:
-            _lay_out(CORPORA[name], downloads, root / name)
+            _lay_out(downloads.get_corpus(name), downloads, root / name)
             yield root / name, True
 
 
@@ -81,24 +84,51 @@ def _base_address(mirror: str | None) -> str | None:
 
 
 class _Downloads:
-    """Local copies of remote files. An archive that two corpora share is fetched once."""
+    """Local copies of remote files. A file that two corpora share is fetched once."""
 
     def __init__(self, scratch: Path, mirror: str | None) -> None:
         self._scratch, self._mirror = scratch, mirror
+        self._expected = dict(CHECKSUMS)
+        self._used: dict[str, str] = {}  # for each address that was fetched, where its file came from
         self.paths: dict[RemoteFile, Path] = {}
-        self.checksums: dict[str, str] = {}
-
-    def address_used(self, address: str) -> str:
-        return address if self._mirror is None else f"{self._mirror}/{PurePosixPath(address).name}"
 
     def name_of(self, source: RemoteFile) -> str:
-        return str(RemoteFile(self.address_used(source.address), source.member))
+        return str(RemoteFile(self._used.get(source.address, source.address), source.member))
 
-    def get(self, sources: Sequence[RemoteFile]) -> None:
+    def origin_of(self, address: str) -> str:
+        return f"sha256 {_checksum_of_bytes(self.paths[RemoteFile(address)])}  {self._used[address]}"
+
+    def get_corpus(self, name: str) -> PublicCorpus:
+        """Fetch a corpus's files, and return it with the sources that were found."""
+        forms = [CORPORA[name]]
+        if self._mirror is not None:
+            forms += [self._as_laid_out(forms[0], base) for base in (f"{self._mirror}/{name}", self._mirror)]
+        faults = []
+        for corpus in forms:
+            try:
+                self._get(corpus.sources)
+                return corpus
+            except AbsentFileError as error:
+                faults.append((sum(source.address in self._used for source in corpus.sources), error))
+        # The form of which most was found is the one that the user meant.
+        raise max(faults, key=lambda fault: fault[0])[1]
+
+    def _as_laid_out(self, corpus: PublicCorpus, base: str) -> PublicCorpus:
+        """The corpus as a copy of a folder that we wrote. A file that was one download keeps its checksum."""
+        files = []
+        for file in corpus.files:
+            copy = RemoteFile(f"{base}/{file.name}")
+            if not file.sources[0].member and (checksum := CHECKSUMS.get(file.sources[0].address)):
+                self._expected[copy.address] = checksum
+            files.append(CorpusFile(file.name, file.lines, [copy]))
+        return PublicCorpus(corpus.summary, corpus.credit, files)
+
+    def _get(self, sources: Sequence[RemoteFile]) -> None:
         for address in dict.fromkeys(source.address for source in sources):
-            if RemoteFile(address) not in self.paths:
-                self._fetch(address)
             members = {one.member for one in sources if one.address == address and one.member}
+            if address not in self._used:
+                self._fetch(address)
+                self._compare_checksum(address, is_archive=bool(members))
             if members:
                 self._unpack(address, members)
 
@@ -106,27 +136,33 @@ class _Downloads:
         # The name is ours, so an archive has no say in where anything is written.
         return self.paths.setdefault(source, self._scratch / str(len(self.paths)))
 
+    def _places_of(self, address: str) -> list[str]:
+        if self._mirror is None or address.startswith(f"{self._mirror}/"):
+            return [address]
+        place = f"{self._mirror}/{PurePosixPath(address).name}"
+        return [place] if place.endswith(".gz") else [place, f"{place}.gz"]
+
     def _fetch(self, address: str) -> None:
-        used, checksum = self.address_used(address), hashlib.sha256()
-        path = self._new_path(RemoteFile(address))
-        try:
-            with urlopen(used, timeout=_TIMEOUT_SECONDS) as response, path.open("wb") as stream:
-                length = response.headers.get("Content-Length", "")
-                size = int(length) if length.isdecimal() else None
-                blocks = iter(lambda: response.read(_BLOCK_BYTES), b"")
-                for block in byte_progress(blocks, PurePosixPath(address).name, size):
-                    stream.write(block)
-                    checksum.update(block)
-        except (OSError, HTTPException, ValueError) as error:
-            advice = "if you can get the file another way, pass its folder as --mirror"
-            raise InputError(used, None, f"cannot download: {error}; {advice}") from error
-        if size is not None and path.stat().st_size != size:
-            cause = f"the download broke off after {path.stat().st_size:,} of {size:,} bytes; try again"
-            raise InputError(used, None, cause)
-        self.checksums[address] = checksum.hexdigest()
+        faults = []
+        for place in self._places_of(address):
+            try:
+                transfer(place, self._new_path(RemoteFile(address)))
+                self._used[address] = place
+                return
+            except AbsentFileError as error:
+                faults.append(error)
+        raise faults[0]
+
+    def _compare_checksum(self, address: str, is_archive: bool) -> None:
+        if expected := self._expected.get(address):
+            path = self.paths[RemoteFile(address)]
+            found = _checksum_of_bytes(path) if is_archive else _checksum_of_text(path)
+            if found != expected:
+                cause = f"it is damaged or another version: its SHA-256 is {found}, not {expected}"
+                raise InputError(self._used[address], None, f"{cause}; the corpus was not kept")
 
     def _unpack(self, address: str, members: set[str]) -> None:
-        used, missing = self.address_used(address), set(members)
+        used, missing = self._used[address], set(members)
         try:
             with tarfile.open(self.paths[RemoteFile(address)]) as archive:
                 for entry in archive:
@@ -136,7 +172,7 @@ class _Downloads:
                             shutil.copyfileobj(content, stream)
                         missing.remove(member)
                 # gzip compares its checksum only at the very end, which tar does not read.
-                while archive.fileobj.read(_BLOCK_BYTES):
+                while archive.fileobj.read(BLOCK_BYTES):
                     pass
         except (tarfile.TarError, EOFError, zlib.error, OSError) as error:
             reason = str(error).partition("\n")[0].rstrip(":")
@@ -145,13 +181,27 @@ class _Downloads:
             raise InputError(used, None, f"the archive has no file {min(missing)}")
 
 
+def _checksum_of_bytes(path: Path) -> str:
+    checksum = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(BLOCK_BYTES):
+            checksum.update(block)
+    return checksum.hexdigest()
+
+
+def _checksum_of_text(path: Path) -> str:
+    try:
+        return hashlib.sha256(read_text(path).encode()).hexdigest()
+    except InputError:  # what is not text cannot be the right file either
+        return _checksum_of_bytes(path)
+
+
 def _lay_out(corpus: PublicCorpus, downloads: _Downloads, folder: Path) -> None:
-    downloads.get(corpus.sources)
     with output_folder(folder) as draft:
         for file in corpus.files:
             write_lines(draft / file.name, _checked_lines(file, downloads))
         addresses = dict.fromkeys(source.address for source in corpus.sources)
-        origins = [f"sha256 {downloads.checksums[one]}  {downloads.address_used(one)}" for one in addresses]
+        origins = map(downloads.origin_of, addresses)
         write_lines(draft / SOURCES_FILE, [f"{corpus.summary}.", f"{corpus.credit}.", "", *origins])
 
 

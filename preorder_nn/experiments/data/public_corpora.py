@@ -1,5 +1,6 @@
 """The public corpora that `preorder-nn data` knows: their addresses, and how each becomes a folder."""
 
+import csv
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -65,29 +66,41 @@ class PublicCorpus:
         return list(dict.fromkeys(source for file in self.files for source in file.sources))
 
 
-_TANAKA = "https://raw.githubusercontent.com/odashi/small_parallel_enja/master"
-_KFTT = "http://www.phontron.com/kftt/download"
+_GITHUB = "https://raw.githubusercontent.com"
+_TANAKA = f"{_GITHUB}/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e"
+_NTREX = f"{_GITHUB}/MicrosoftTranslator/NTREX/8561f6a622db9edad1217683e5c83daefd8bb2bf/NTREX-128"
+_KFTT = "https://www.phontron.com/kftt/download"
 _FLORES = "https://dl.fbaipublicfiles.com/nllb/flores200_dataset.tar.gz"
-_NTREX = "https://raw.githubusercontent.com/MicrosoftTranslator/NTREX/main/NTREX-128"
 
-_FLORES_CODES = {
-    "en": "eng_Latn",
-    "ja": "jpn_Jpan",
-    "ko": "kor_Hang",
-    "hi": "hin_Deva",
-    "ur": "urd_Arab",
-    "tr": "tur_Latn",
-    "es": "spa_Latn",
-    "fr": "fra_Latn",
-    "de": "deu_Latn",
+# For each language of `many`: its name in NTREX, its name in FLORES or "-", and the NTREX file's checksum.
+_MANY = {
+    row["code"]: row
+    for row in csv.DictReader(read_lines(Path(__file__).with_name("many_languages.tsv")), delimiter="\t")
 }
-_NTREX_CODES = {
-    "en": "src.eng",
-    "ja": "ref.jpn",
-    "ko": "ref.kor",
-    "hi": "ref.hin",
-    "ur": "ref.urd",
-    "tr": "ref.tur",
+_IN_NTREX = {"en": "eng", "ja": "jpn", "ko": "kor", "hi": "hin", "ur": "urd", "tr": "tur"}
+_IN_FLORES = _IN_NTREX | {"es": "spa", "fr": "fra", "de": "deu"}
+
+
+def _ntrex(code: str) -> RemoteFile:
+    return RemoteFile(f"{_NTREX}/newstest2019-{_MANY[code]['ntrex']}.txt")
+
+
+def _flores(code: str) -> RemoteFile:
+    return RemoteFile(_FLORES, f"flores200_dataset/dev/{_MANY[code]['flores']}.dev")
+
+
+# SHA-256 by address. An archive's is that of its bytes. A text file's is that of its lines, each with "\n"
+# after it, so that it also fits a copy that is compressed or has other line ends.
+CHECKSUMS = {
+    f"{_TANAKA}/train.en": "148b05dcd28638fe20ee84f2b1127001c80982be352007dda241fb759adadc76",
+    f"{_TANAKA}/train.ja": "fc81a1434349ec98a449d7ae9cd2530057f689637684ecfed3501ea6a8a07ecc",
+    f"{_TANAKA}/dev.en": "04a2673449770657fd5e3b963cb856be3130923212b6db8ac7eaeef18f06c041",
+    f"{_TANAKA}/dev.ja": "cd534f56b8639dc130f86a365e5ec0aa70042000bdd740a622fbbf8b6be4acca",
+    f"{_TANAKA}/test.en": "45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf",
+    f"{_TANAKA}/test.ja": "d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef",
+    f"{_KFTT}/kftt-data-1.0.tar.gz": "fcfcaa670d6d59aa691b0e909c0d7c393852dd2fb1d6310fda9b3282dc6d1638",
+    _FLORES: "b8b0b76783024b85797e5cc75064eb83fc5288b41e9654dabc7be6ae944011f6",
+    **{_ntrex(code).address: row["sha256"] for code, row in _MANY.items()},
 }
 
 _LETTER = re.compile("[A-Za-z]")
@@ -178,17 +191,21 @@ CORPORA = {
     "flores": PublicCorpus(
         "997 news and travel sentences in nine languages, for testing only",
         "NLLB Team, FLORES-200; CC BY-SA 4.0",
-        [
-            CorpusFile(f"dev.{language}", 997, [RemoteFile(_FLORES, f"flores200_dataset/dev/{code}.dev")])
-            for language, code in _FLORES_CODES.items()
-        ],
+        [CorpusFile(f"dev.{language}", 997, [_flores(code)]) for language, code in _IN_FLORES.items()],
     ),
     "ntrex": PublicCorpus(
         "1,997 news sentences in six languages",
         "Federmann, Kocmi and Xin, NTREX-128; CC BY-SA 4.0",
-        [
-            CorpusFile(f"train.{language}.gz", 1_997, [RemoteFile(f"{_NTREX}/newstest2019-{code}.txt")])
-            for language, code in _NTREX_CODES.items()
+        [CorpusFile(f"train.{language}.gz", 1_997, [_ntrex(code)]) for language, code in _IN_NTREX.items()],
+    ),
+    "many": PublicCorpus(
+        "1,997 news sentences in 120 languages, and 997 others in 111 of them for testing only",
+        "Federmann, Kocmi and Xin, NTREX-128, and NLLB Team, FLORES-200; both CC BY-SA 4.0",
+        [CorpusFile(f"train.{code}.gz", 1_997, [_ntrex(code)]) for code in _MANY]
+        + [
+            CorpusFile(f"dev.{code}.gz", 997, [_flores(code)])
+            for code, row in _MANY.items()
+            if row["flores"] != "-"
         ],
     ),
 }

@@ -1,0 +1,164 @@
+"""Characters that a pretrained tokenizer cannot write: how common they are, and adding them.
+
+`add_tokens` will not do, since SentencePiece then starts a new word after each added token, and decoding
+puts a space there. So the characters become pieces of the tokenizer's own model.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import Any
+
+import torch
+from sentencepiece import sentencepiece_model_pb2
+from tokenizers import Tokenizer
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.runtime.parallel import chunked
+
+_TEXTS_AT_ONCE = 1000
+
+
+def unknown_share(tokenizer: Any, targets: Iterable[str]) -> float:
+    """The share of the targets' tokens that are unknown, from 0 to 1. Special tokens do not count.
+
+    Args:
+        tokenizer: The model's tokenizer.
+        targets: The texts that the model is to write.
+    """
+    unknown = total = 0
+    for _, ids in _tokenized(tokenizer, targets):
+        unknown, total = unknown + ids.count(unknown_id(tokenizer)), total + len(ids)
+    return unknown / total if total else 0.0
+
+
+def unknown_id(tokenizer: Any) -> int | None:
+    """None for a byte-level tokenizer that calls its end or padding token the unknown one."""
+    own = tokenizer.unk_token_id
+    return None if own in (tokenizer.eos_token_id, tokenizer.bos_token_id, tokenizer.pad_token_id) else own
+
+
+def add_missing_characters(model: Any, tokenizer: Any, targets: Iterable[str]) -> list[str]:
+    """Give the tokenizer and the model each character of `targets` that they lack, and return those.
+
+    Both change in place, so save both. All other tokens keep their ids and weights. The new characters mean
+    nothing to the model until it is trained.
+
+    Args:
+        model: The model itself, before `get_peft_model`, an optimizer or a `Trainer` takes it.
+        tokenizer: Its tokenizer.
+        targets: The texts that the model is to write. Add the sources, if it cannot read those either.
+    """
+    unknown = unknown_id(tokenizer)
+    texts = [text for text, ids in _tokenized(tokenizer, targets) if unknown in ids]
+    if not texts:
+        return []
+    old_size = vocabulary_size(tokenizer)
+    if tokenizer.is_fast:
+        added = _extend_fast(tokenizer, texts)
+    elif hasattr(tokenizer, "spm_target") and not tokenizer.separate_vocabs:
+        added = _extend_marian(tokenizer, texts)
+    else:  # M2M100 numbers its languages from the vocabulary's end, so they would all shift
+        raise _cannot_extend(tokenizer)
+    grow_embeddings(model, old_size, vocabulary_size(tokenizer))
+    return added
+
+
+def vocabulary_size(tokenizer: Any) -> int:
+    return max(tokenizer.get_vocab().values()) + 1
+
+
+@torch.no_grad()
+def grow_embeddings(model: Any, old_size: int, new_size: int) -> None:
+    """Give the tokens from `old_size` on vectors of their own, the same ones each time.
+
+    They are as far apart as the old ones are. T5's vectors are so long that training hardly moves them, so
+    tokens that all start near the mean, as transformers starts them, would never be told apart.
+    """
+    if new_size <= old_size:
+        return
+    # Spare rows are dropped: PEFT saves the embeddings only if their number has changed.
+    rows = new_size + (new_size == len(model.get_input_embeddings().weight))
+    with torch.random.fork_rng(devices=[]):
+        model.resize_token_embeddings(rows, mean_resizing=False)
+    draw = torch.Generator().manual_seed(0)
+    for table in dict.fromkeys([model.get_input_embeddings().weight, model.get_output_embeddings().weight]):
+        spread, mean = torch.std_mean(table[:old_size].float(), dim=0)
+        noise = torch.randn(rows - old_size, table.shape[1], generator=draw).to(table.device)
+        table[old_size:] = mean + spread * noise
+
+
+def _tokenized(tokenizer: Any, targets: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
+    if isinstance(targets, str):
+        raise PreorderError("targets must be a list of texts, not one string")
+    # A multilingual tokenizer cannot switch to its target side until it has been told the language.
+    side = "text" if hasattr(tokenizer, "tgt_lang") else "text_target"
+    for texts in chunked(filter(None, targets), _TEXTS_AT_ONCE):
+        encoded = tokenizer(**{side: list(texts)}, add_special_tokens=False, verbose=False)
+        yield from zip(texts, encoded["input_ids"], strict=True)
+
+
+def _extend_fast(tokenizer: Any, texts: list[str]) -> list[str]:
+    backend = tokenizer.backend_tokenizer
+    content = json.loads(backend.to_str())
+    pieces = content["model"]
+    if pieces["type"] not in ("Unigram", "BPE") or pieces.get("continuing_subword_prefix"):
+        raise _cannot_extend(tokenizer)
+    ids = tokenizer.get_vocab()
+    characters: set[str] = set()
+    for text in texts:
+        text = text.replace(tokenizer.unk_token, " ")
+        text = backend.normalizer.normalize_str(text) if backend.normalizer else text
+        words = backend.pre_tokenizer.pre_tokenize_str(text) if backend.pre_tokenizer else [(text, None)]
+        characters.update(*(word for word, _ in words))
+    added = sorted(characters - ids.keys())
+    # Added tokens are numbered from the end of the pieces, so they keep their ids only as pieces themselves.
+    later = sorted((token for token in ids if backend.model.token_to_id(token) is None), key=ids.__getitem__)
+    if pieces["type"] == "Unigram":
+        lowest = min(score for _, score in pieces["vocab"])
+        pieces["vocab"] += [[token, lowest] for token in [*later, *added]]
+    else:
+        pieces["vocab"] |= {token: ids[token] for token in later}
+        pieces["vocab"] |= {token: at for at, token in enumerate(added, start=vocabulary_size(tokenizer))}
+    extended = Tokenizer.from_str(json.dumps(content))
+    if not ids.items() <= extended.get_vocab().items():
+        raise _cannot_extend(tokenizer)
+    backend.model = extended.model
+    return added
+
+
+def _extend_marian(tokenizer: Any, texts: list[str]) -> list[str]:
+    """Its two SentencePiece models cut the text, and a separate table gives the ids."""
+    pieces = {piece for text in texts for piece in tokenizer.spm_target.encode(text, out_type=str)}
+    added = sorted({character for piece in pieces - tokenizer.encoder.keys() for character in piece})
+    folder = Path(mkdtemp(dir=_scratch_folder().name))
+    tokenizer.spm_files = [str(folder / "source.spm"), str(folder / "target.spm")]
+    for side, path in zip((tokenizer.spm_source, tokenizer.spm_target), tokenizer.spm_files, strict=True):
+        proto = sentencepiece_model_pb2.ModelProto.FromString(side.serialized_model_proto())
+        known, lowest = {one.piece for one in proto.pieces}, min(one.score for one in proto.pieces)
+        for character in added:
+            if character not in known:
+                proto.pieces.add(piece=character, score=lowest)
+        Path(path).write_bytes(proto.SerializeToString())
+        side.Load(path)
+    ids = tokenizer.get_vocab()
+    new = [character for character in added if character not in ids]
+    ids |= {character: at for at, character in enumerate(new, start=vocabulary_size(tokenizer))}
+    tokenizer.encoder.update(ids)
+    tokenizer.decoder.update({at: token for token, at in ids.items()})
+    return added
+
+
+@cache
+def _scratch_folder() -> TemporaryDirectory[str]:
+    """Lasts as long as the process: a Marian tokenizer is saved and copied by way of its files."""
+    return TemporaryDirectory(prefix="preorder-nn-")
+
+
+def _cannot_extend(tokenizer: Any) -> PreorderError:
+    return PreorderError(
+        f"cannot add characters to this {type(tokenizer).__name__}; "
+        "choose a model whose tokenizer knows the language, or replace those characters in the text"
+    )

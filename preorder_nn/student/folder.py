@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.format_versions import check_format_version
+from preorder_nn.core.languages import ENGLISH, language
 from preorder_nn.core.registry import STUDENT_CONFIG
 from preorder_nn.core.reorderer import digest
-from preorder_nn.core.text.line import ENGLISH, SOURCE_LANGUAGES
 
 FORMAT_VERSION = 2  # added source_language. A student of English is still written as version 1
 MODEL_TYPE = "preorder-pointer"
@@ -47,8 +47,10 @@ class StudentFolder:
         for key, kind in _REQUIRED.items():
             if not isinstance(config.get(key), kind):  # type: ignore[arg-type]
                 raise InputError(config_path, None, f"damaged: {key!r} is missing or of the wrong type")
-        if config.get("source_language", ENGLISH) not in SOURCE_LANGUAGES:
-            raise InputError(config_path, None, f"unknown source_language {config['source_language']!r}")
+        try:
+            language(str(config.get("source_language", ENGLISH)))
+        except PreorderError as error:
+            raise InputError(config_path, None, f"source_language: {error}") from error
         if not (path / WEIGHTS_FILE).is_file():
             raise InputError(path, None, f"damaged: {WEIGHTS_FILE} is missing")
         return cls(path, config)

@@ -108,7 +108,7 @@ def test_doubtful_links_get_one_warning(run, write, content, flag, warns):
     [
         ("私は野原を見た。\n私はそれを見た\n", "--pretokenized", ["--target-language ja"]),
         ("我看到了田野。\n我看到了它\n", "--target-language generic", ["--target-language zh"]),
-        ("ฉันเห็นทุ่งนา\nฉันเห็นมัน\n", "", ["word segmenter"]),
+        ("ฉันเห็นทุ่งนา\nฉันเห็นมัน\n", "--pretokenized", ["--target-language th"]),
         ("私 は フィールド を 見 た 。\n私 は それ を 見 た\n", "--pretokenized", []),
         ("나는 들판을 보았다.\n그것을 보았다\n", "--pretokenized", []),
     ],

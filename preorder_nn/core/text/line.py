@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from preorder_nn.core import languages
+
 Span = tuple[int, int]
 
-# Version 1 is that of release 0.1. A change to any line's words or order needs a new version, because stored
-# orders and trained translation models depend on the old ones.
-SPLITTER_VERSION = 2
+# A change to any line's words or order needs a new version, because stored orders and trained translation
+# models depend on the old ones. Versions 2 and 3 give the same English words.
+SPLITTER_VERSION = 3
 
-# The languages whose raw text can be split. That of English also serves others that are written with spaces.
+# The languages of versions 1 and 2.
 ENGLISH, JAPANESE = SOURCE_LANGUAGES = ("en", "ja")
 
 
@@ -32,7 +34,7 @@ class SplitLine:
     @property
     def is_unspaced(self) -> bool:
         """Whether this is raw text in a script without spaces, so that its words are joined without them."""
-        return self.language == JAPANESE and not self.pretokenized
+        return not self.pretokenized and not languages.language(self.language).spaced
 
 
 class Reading(NamedTuple):

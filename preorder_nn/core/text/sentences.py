@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
+import regex
+
+from preorder_nn.core.languages import ENGLISH, Language, language
 from preorder_nn.core.text.abbreviations import ends_sentence
-from preorder_nn.core.text.japanese import CONTINUATIONS
-from preorder_nn.core.text.line import JAPANESE, SplitLine
+from preorder_nn.core.text.line import SplitLine, merge_spans
 from preorder_nn.core.text.paired_marks import MarkPair
 
 _STOPS = frozenset([".", "?", "!", "?!", "!?", "!!", "??", "!!!", "???", "。", "।", "؟", "۔"])
@@ -24,14 +27,26 @@ def sentence_starts(line: SplitLine, pairs: list[MarkPair]) -> list[int]:
         return []
     if line.source.isascii() and not _MAY_HOLD_STOP.search(line.source):
         return []
-    starts = _after_stops(line, pairs)
-    if line.language == JAPANESE:
-        # A quotation is a part of its sentence, however many stops it holds.
-        quoted = {at for pair in pairs if not pair.is_tag for at in range(pair.opener[1], pair.closer[1])}
-        return [start for start in starts if start not in quoted and line.plain[start] not in CONTINUATIONS]
+    if line.language == ENGLISH:
+        starts = _after_stops(line, pairs, _STOPS)
+    else:
+        own = language(line.language)
+        starts = _after_stops(line, pairs, _stops_of(own) if line.version > 2 else _STOPS)
+        if own.continuations:
+            # Such a language sets quotations inside its sentences, however many stops they hold.
+            quotations = merge_spans([(pair.opener[1], pair.closer[1]) for pair in pairs if not pair.is_tag])
+            quoted = {at for span in quotations for at in range(*span)}
+            return [at for at in starts if at not in quoted and line.plain[at] not in own.continuations]
     if line.version > 1 and ("." in line.source[:-1] or "…" in line.source):
         return sorted({*starts, *_after_abbreviations(line, pairs)})
     return starts
+
+
+@cache
+def _stops_of(own: Language) -> frozenset[str]:
+    characters = "".join(map(chr, range(0x500, 0x2000)))
+    terminals = regex.findall(r"\p{Sentence_Terminal}", characters)
+    return _STOPS.union(own.stops, terminals) - {"၊"}  # Burmese's comma counts as one in Unicode
 
 
 def _after_abbreviations(line: SplitLine, pairs: list[MarkPair]) -> Iterator[int]:
@@ -47,20 +62,20 @@ def _after_abbreviations(line: SplitLine, pairs: list[MarkPair]) -> Iterator[int
                 yield start
 
 
-def _after_stops(line: SplitLine, pairs: list[MarkPair]) -> list[int]:
+def _after_stops(line: SplitLine, pairs: list[MarkPair], stops: frozenset[str]) -> list[int]:
     plain = line.plain
-    if _STOPS.isdisjoint(plain[:-1]):
+    if stops.isdisjoint(plain[:-1]):
         return []
     closer_ends = dict(pair.closer for pair in pairs)
     is_cased = not line.source.islower()
     starts = []
     for index, word in enumerate(plain):
-        if word not in _STOPS or index == 0:
+        if word not in stops or index == 0:
             continue
         start = index + 1
         while start in closer_ends:
             start = closer_ends[start]
-        if start == len(plain) or plain[start] in _CONTINUATIONS:
+        if start == len(plain) or plain[start] in _CONTINUATIONS or plain[start] in stops:
             continue
         before, after = plain[index - 1], plain[start]
         if word == "." and after[0].isdigit() and before.lower() in _NUMBERED:

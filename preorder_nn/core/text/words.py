@@ -9,6 +9,7 @@ from typing import Any
 
 import regex
 
+from preorder_nn.core import languages
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import MAX_LINE_BYTES, is_too_long
 from preorder_nn.core.text.abbreviations import LABELS, ends_sentence, find_labels
@@ -17,7 +18,6 @@ from preorder_nn.core.text.japanese import split_japanese
 from preorder_nn.core.text.line import (
     ENGLISH,
     JAPANESE,
-    SOURCE_LANGUAGES,
     SPLITTER_VERSION,
     Span,
     SplitLine,
@@ -25,6 +25,7 @@ from preorder_nn.core.text.line import (
     merge_spans,
 )
 from preorder_nn.core.text.markup import BREAK, LANGUAGE_TOKEN, Markup, find_markup
+from preorder_nn.core.text.other_languages import chunk_splitter, join_inner_dots
 from preorder_nn.core.text.plain import plain_form, plain_forms, plain_forms_of_line
 from preorder_nn.core.text.subwords import (
     JOINER,
@@ -50,8 +51,8 @@ class WordSplitter:
     Args:
         pretokenized: Words are what white space separates. A list of words is always taken as it is.
         protect: Regular expressions whose matches are cut only at white space, and move as one.
-        version: 1 gives the words and sentences of release 0.1, which orders stored with it index.
-        language: "ja" splits raw Japanese, which needs the extra `ja`.
+        version: An earlier one gives the words and sentences that orders stored with it index.
+        language: Any ISO 639 or FLORES code. A language whose words need a dictionary needs an extra.
     """
 
     def __init__(
@@ -63,9 +64,8 @@ class WordSplitter:
     ) -> None:
         if type(version) is not int or version not in WORDS_OF_CHUNK:
             raise PreorderError(f"splitter_version must be from 1 to {SPLITTER_VERSION}, not {version!r}")
-        if language not in SOURCE_LANGUAGES:
-            raise PreorderError(f"source_language must be {' or '.join(SOURCE_LANGUAGES)}, not {language!r}")
-        self.pretokenized, self.version, self.language = pretokenized, version, language
+        self.language = languages.language(language).code
+        self.pretokenized, self.version = pretokenized or self.language == languages.NONE, version
         self.protect = (protect,) if isinstance(protect, str) else tuple(protect)
         self._patterns = [_compile(pattern) for pattern in self.protect]
 
@@ -91,6 +91,11 @@ class WordSplitter:
         """A splitter with the same settings, of another version."""
         return WordSplitter(self.pretokenized, self.protect, version, self.language)
 
+    @property
+    def _reads_other_language(self) -> bool:
+        """Only English and Japanese have earlier versions."""
+        return self.language != ENGLISH and (self.version > 2 or self.language != JAPANESE)
+
     def _split_pieces(self, source: str, words: list[str] | None) -> SplitLine:
         pretokenized = words is not None
         # These two marks record the spaces of raw text, whereas "@@" is put on text that may be tokenised.
@@ -115,6 +120,8 @@ class WordSplitter:
         is_raw = words is None
         whole = self._whole_spans(source)
         markup = find_markup(source, whole) if self.version > 1 else None
+        if markup and self._reads_other_language:
+            markup.frames = [span for span in markup.frames if not _ORDINAL.match(source, span[0])]
         if words is None:
             words = self._split_raw(source, merge_spans([*whole, *_own_words(markup)]) if markup else whole)
         plain = plain_forms_of_line(source, words) if is_raw else plain_forms(words)
@@ -153,12 +160,16 @@ class WordSplitter:
             words += [*self._split_chunks(text[done:start]), *text[start:end].split()]
             done = end
         words += self._split_chunks(text[done:])
+        if self._reads_other_language:
+            words = join_inner_dots(text, words, languages.language(self.language))
         # "plan B." ends with a full stop, not with an initial.
         if len(words) > 1 and words[-1][-1] == "." and _is_initial(plain_form(words[-1])):
             words[-1:] = [words[-1][:-1], "."]
         return words
 
     def _split_chunks(self, text: str) -> Iterator[str]:
+        if self._reads_other_language:
+            return chain.from_iterable(map(chunk_splitter(languages.language(self.language)), text.split()))
         split = WORDS_OF_CHUNK[self.version].__getitem__
         if self.language == JAPANESE:
             return chain.from_iterable(split_japanese(chunk, split) for chunk in text.split())
@@ -189,6 +200,7 @@ def _checked_words(sentence: Any) -> list[str]:
 _IN_CODE = regex.compile(r"(?<=\w)<[A-Z][a-z]\w*+>(?!.{0,500}</)|(?<=[\w~][/\\])<\w++>(?!.{0,500}</)")
 # A reorderer sees "file(s)" as "files", and a menu's "&Open" or "E&xit" without the sign of its access key.
 _INTERFACE_MARK = regex.compile(r"(?<=\p{L})\((s)\)$|&(?=\p{L}\p{Ll})")
+_ORDINAL = regex.compile(r"\d++\.\s++\p{Ll}")  # at the start of a line, this is no list number
 _DOT_BEFORE_WORD = re.compile(r"\.(?<![\w.]{2}\.)[\"'”’)\]]*\s")
 
 

@@ -1,0 +1,64 @@
+"""Tell a text's language from its file's suffix, its column's name or its script."""
+
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import regex
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.languages.table import GENERIC, TABLE, language
+
+SAMPLE_LINES = 1000
+
+# ISO 639-3 has a language for most three letters, but in a file's name these mean something else.
+_FILE_WORDS = """
+    all bin bpe csv dat dev gen hyp in iw ji jw log low mix mo new old ori out pre raw ref seg sh spm src sub
+    tab tgt tmp tmx tok top trg trn tst tsv txt utf val xml zip
+"""
+_NOT_LANGUAGES = frozenset(_FILE_WORDS.split())
+_REGIONS = frozenset(["jp", "kr", "cn", "tw", "hk", "us", "gb", "br", "hans", "hant"])
+_KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
+
+
+def guess_language(path: Path, sentences: Iterable[str]) -> str:
+    """By the file's suffix (`train.ja.gz`), else by script."""
+    return guess_from_names(reversed([suffix[1:] for suffix in path.suffixes]), sentences)
+
+
+def guess_from_names(names: Iterable[str], sentences: Iterable[str]) -> str:
+    """By the first name that is a language, else by script. The script overrules a code that has no row."""
+    named = language_named(names)
+    if named in TABLE:
+        return str(named)
+    seen = language_of_script(sentences)
+    return named if named and seen == GENERIC else seen
+
+
+def language_named(names: Iterable[str]) -> str | None:
+    """The first of some suffixes or column names that is a language.
+
+    >>> language_named(["gz", "zh-CN"]), language_named(["txt", "tam"]), language_named(["en-ja"])
+    ('zh', 'ta', None)
+    """
+    for name in names:
+        code, _, region = name.lower().replace("_", "-").partition("-")
+        # "de-en" is a language pair; "de-DE", "pt_BR" and "zh-hans" are languages.
+        is_pair = region not in ("", code, *_REGIONS) and len(region) != 4 and name.islower()
+        if not is_pair and code not in _NOT_LANGUAGES:
+            try:
+                return language(code).code
+            except PreorderError:
+                continue
+    return None
+
+
+def language_of_script(sentences: Iterable[str]) -> str:
+    """Only a language that needs a segmenter is told apart."""
+    sample = "".join(islice(sentences, SAMPLE_LINES))
+    for row in TABLE.values():
+        # Japanese shares its other letters with Chinese.
+        letters = _KANA if row.segmenter == "mecab" else row.letters and regex.compile(f"(?V1){row.letters}")
+        if letters and len(letters.findall(sample)) > len(sample) / 20:
+            return row.code
+    return GENERIC

@@ -35,7 +35,7 @@ class Backwards(BaseReorderer):
         ("彼女は本を読む。", "彼女 は 本 を 読む 。"),
         ("1,000円をhttps://a.org/x で払った！", "1,000 円 を https://a.org/x で 払っ た ！"),
         ("{name}さんは<b>京都</b>へ", "{name} さん は <b> 京都 </b> へ"),
-        ("葛\U000e0100城　市", "葛\U000e0100 城 市"),
+        ("葛\U000e0100城　市", "葛\U000e0100城 市"),
     ],
 )
 def test_words(line, words):

@@ -18,7 +18,7 @@ from trl import SFTConfig, SFTTrainer
 
 from preorder_nn import DataCollatorForPreordering
 from preorder_nn.core.io.files import read_parallel
-from preorder_nn.hf.inputs.encoding import Mode
+from preorder_nn.hf.modeling.model_inputs import Mode
 
 
 @dataclass

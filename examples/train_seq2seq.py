@@ -22,7 +22,7 @@ from transformers import (
 
 from preorder_nn import DataCollatorForPreordering, equip
 from preorder_nn.core.io.files import read_parallel
-from preorder_nn.hf.inputs.encoding import Mode
+from preorder_nn.hf.modeling.model_inputs import Mode
 
 
 @dataclass

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import embedding, layer_norm, linear
 
-from preorder_nn.hf.inputs.encoding import POSITIONS
+from preorder_nn.hf.modeling.model_inputs import POSITIONS
 from preorder_nn.hf.modeling.relative import RelativeTerms, is_relative
 
 _DROPOUT_POOL = 1 << 22

@@ -15,8 +15,8 @@ from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.neural.settings import ModelSettings
 from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
-from preorder_nn.hf.inputs.encoding import Mode
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
+from preorder_nn.hf.modeling.model_inputs import Mode
 
 _END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _MAX_TOKENS = 1024

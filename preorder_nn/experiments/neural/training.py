@@ -18,7 +18,7 @@ from preorder_nn.experiments.neural.optimizers import make_optimizer
 from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
 from preorder_nn.experiments.neural.snapshots import restore_snapshot, save_snapshot
 from preorder_nn.experiments.neural.start import build_model, make_collator, open_tokenizer, with_lora
-from preorder_nn.hf.inputs.encoding import Mode
+from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.models import equip
 
 

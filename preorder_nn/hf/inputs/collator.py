@@ -18,22 +18,22 @@ from preorder_nn.hf.inputs.callers import UnknownLoopError, trainer_is_evaluatin
 from preorder_nn.hf.inputs.columns import ORDER_COLUMN, TEXT_COLUMN, as_python
 from preorder_nn.hf.inputs.encoding import (
     NO_MARKERS_IN_POSITIONS,
-    POSITIONS,
-    Mode,
     SourceEncoder,
     SourceSentence,
     add_positions,
     length_limit,
-    shifted_right,
 )
-from preorder_nn.hf.inputs.prompts import Prompt, PromptEncoder
-from preorder_nn.hf.inputs.sources import as_reorderer, check_sentence, source_text
+from preorder_nn.hf.inputs.prompts import PromptEncoder
+from preorder_nn.hf.inputs.sources import check_sentence, source_text
 from preorder_nn.hf.inputs.stored import Orders, read_required
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit
 from preorder_nn.hf.inputs.tokenized import count_tokens, follow_tokenized
 from preorder_nn.hf.modeling.adapters import keep_record_in_adapters
+from preorder_nn.hf.modeling.model_inputs import POSITIONS, Mode, shifted_right
 from preorder_nn.hf.modeling.models import NOT_EQUIPPED, guard, is_equipped, unwrapped
+from preorder_nn.hf.modeling.prompt import Prompt
 from preorder_nn.hf.modeling.record import Record, RecordedReorderer, read_record, write_record
+from preorder_nn.hf.modeling.reorderers import as_reorderer
 
 Row = Mapping[str, Any]
 

@@ -2,20 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import torch
 from transformers import BatchEncoding
 
-from preorder_nn.core.errors import PreorderError, suggest
+from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.reordering import Reordering, invert
 from preorder_nn.core.text.words import Sentence, find_spans
 from preorder_nn.hf.inputs.sources import source_text, split_language_token
 from preorder_nn.hf.inputs.subwords import token_ids, tokenize_words
-
-Mode = Literal["text", "positions", "concat"]
-MODES: tuple[Mode, ...] = get_args(Mode)
-POSITIONS = "preordered_positions"
+from preorder_nn.hf.modeling.model_inputs import MODES, POSITIONS, Mode, check_mode, shifted_right  # noqa: F401
 
 
 class SourceSentence(NamedTuple):
@@ -49,8 +46,7 @@ class SourceEncoder:
     separator: str | None = None
 
     def __post_init__(self) -> None:
-        if self.mode not in MODES:
-            raise PreorderError(f"unknown mode {self.mode!r}; {suggest(str(self.mode), MODES)}")
+        check_mode(self.mode)
         if self.mode == "concat" and self.separator is None:
             self.separator = self.tokenizer.sep_token or self.tokenizer.eos_token
         self._separator_ids = separator_ids(self.tokenizer, self.mode, self.separator)
@@ -186,13 +182,6 @@ def add_positions(batch: Any, rows: Sequence[Encoded], padding_side: str) -> Non
         batch[POSITIONS] = torch.tensor(padded)
     else:
         batch.update(BatchEncoding({POSITIONS: padded}, tensor_type="np"))
-
-
-def shifted_right(labels: Any, config: Any) -> torch.Tensor:
-    """The decoder's input for `labels`, as M2M100 and NLLB make it themselves when they get the labels."""
-    inputs = torch.as_tensor(labels).roll(1, dims=1)
-    inputs[:, 0] = config.decoder_start_token_id
-    return inputs.masked_fill(inputs < 0, config.pad_token_id)
 
 
 def length_limit(config: Any) -> int | None:

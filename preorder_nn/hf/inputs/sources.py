@@ -1,35 +1,15 @@
 """Turn a source cell into a `Reordering`: with a reorderer, or from an order that was stored."""
 
-import copy
 import warnings
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from os import PathLike
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering, check_permutation, invert
 from preorder_nn.core.text.markup import LANGUAGE_TOKEN
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
-
-
-def as_reorderer(reorderer: Reorderer | StrPath) -> Reorderer:
-    if isinstance(reorderer, str | PathLike):
-        return load(reorderer)
-    if not hasattr(reorderer, "reorder"):
-        raise PreorderError(f"expected a reorderer or its name, not {reorderer!r:.80}")
-    return reorderer
-
-
-def with_splitter_version(reorderer: Reorderer, version: int) -> Reorderer:
-    """The reorderer, or a copy of it that splits words as that version does."""
-    if not isinstance(reorderer, BaseReorderer) or reorderer.splitter.version == version:
-        return reorderer
-    twin = copy.copy(reorderer)
-    twin.splitter = reorderer.splitter.with_version(version)
-    return twin
+from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version  # noqa: F401
 
 
 def check_sentence(source: object) -> None:

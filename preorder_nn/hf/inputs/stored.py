@@ -14,8 +14,8 @@ from preorder_nn.hf.inputs.sources import (
     describe_doubt,
     possible_results,
     reorder_sources,
-    with_splitter_version,
 )
+from preorder_nn.hf.modeling.reorderers import with_splitter_version
 
 ROWS_TO_RECOMPUTE = 64
 # A student may break a near tie otherwise on another device; another reorderer differs far more often.

@@ -23,10 +23,10 @@ from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.runtime.extras import require
-from preorder_nn.hf.inputs.sources import as_reorderer, with_splitter_version
 from preorder_nn.hf.modeling.adapters import ADAPTER_NOTES, NEEDS_POSITIONS, SIGNAL, AdapterNotes
 from preorder_nn.hf.modeling.models import equip, guard, is_equipped
 from preorder_nn.hf.modeling.record import Record, read_record
+from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version
 
 _REMEDY = "name a reorderer (-m, or reorderer=) or give the orders (--order, or orders=)"
 _HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token")

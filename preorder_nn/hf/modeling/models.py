@@ -13,12 +13,12 @@ import transformers
 from transformers import AutoConfig, AutoModelForSeq2SeqLM, initialization
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.hf.inputs.encoding import POSITIONS, shifted_right
 from preorder_nn.hf.modeling.adapters import (
     before_state_dict,
     register_default_layers,
     train_signal_in_adapters,
 )
+from preorder_nn.hf.modeling.model_inputs import POSITIONS, shifted_right
 from preorder_nn.hf.modeling.position_signal import attach_signal
 from preorder_nn.hf.modeling.record import Record, own_config, read_record
 from preorder_nn.hf.modeling.relative import NEEDS_EAGER, check_relative_support, is_relative

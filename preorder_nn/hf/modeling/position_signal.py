@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.hf.inputs.encoding import POSITIONS
+from preorder_nn.hf.modeling.model_inputs import POSITIONS
 from preorder_nn.hf.modeling.relative import RELATIVE_TERMS, RelativeTerms, attach_relative, is_relative
 
 

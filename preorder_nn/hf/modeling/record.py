@@ -11,8 +11,8 @@ from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import Schema, check_format_version
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import Reorderer
-from preorder_nn.hf.inputs.encoding import Mode
-from preorder_nn.hf.inputs.prompts import Prompt
+from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.modeling.prompt import Prompt
 
 FORMAT_VERSION = 2  # added `prompt` and `splitter_version`
 

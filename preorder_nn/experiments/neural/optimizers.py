@@ -25,7 +25,10 @@ def make_optimizer(model: Any, settings: TrainingSettings) -> torch.optim.Optimi
     if not matrices:
         return torch.optim.AdamW(groups, settings.learning_rate, betas=_BETAS, fused=True)
     groups.append({"params": matrices, "weight_decay": settings.weight_decay})
-    return _MuonWithAdamW(groups, settings.learning_rate, betas=_BETAS, fused=True)
+    # An optimizer that is fused as a whole tells the gradient scaler of fp16 that it unscales gradients and
+    # skips overflows by itself, which Muon does not.
+    fused = [{**group, "fused": True} for group in groups]
+    return _MuonWithAdamW(fused, settings.learning_rate, betas=_BETAS)
 
 
 class _MuonWithAdamW(torch.optim.AdamW):

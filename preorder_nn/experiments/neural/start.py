@@ -17,6 +17,7 @@ from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
 from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.vocabulary import add_missing_characters, grow_embeddings, vocabulary_size
 
 _END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _MAX_TOKENS = 1024
@@ -26,11 +27,18 @@ def target_texts(corpus: PreparedCorpus) -> list[str]:
     return [corpus.settings.cased([pair.target])[0] for pair in corpus["train"].pairs]
 
 
+def _training_texts(corpus: PreparedCorpus) -> Iterator[str]:
+    yield from (" ".join(corpus.settings.cased(pair.source_words)) for pair in corpus["train"].pairs)
+    yield from target_texts(corpus)
+
+
 def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: Stages) -> Stage:
     """A stage that holds the tokenizer. For a pretrained model, its key follows the weights too."""
     if settings.pretrained:
         tokenizer = _pretrained_tokenizer(settings, settings.pretrained)
         model = load_translation_model(settings.pretrained)
+        if settings.add_characters:  # the sources too: a reverse system writes them, and the others read them
+            add_missing_characters(model, tokenizer, _training_texts(corpus))
         weights = hashlib.sha256(str(sorted(tokenizer.get_vocab().items())).encode())
         for parameter in model.parameters():
             weights.update(parameter.detach().float().numpy().tobytes())
@@ -72,17 +80,12 @@ def open_tokenizer(settings: ModelSettings, folder: Path) -> Any:
 
 def _learn_tokenizer(corpus: PreparedCorpus, size: int) -> Any:
     """Byte-pair encoding within words, so that the order of the words cannot change their pieces."""
-
-    def lines() -> Iterator[str]:
-        yield from (" ".join(corpus.settings.cased(pair.source_words)) for pair in corpus["train"].pairs)
-        yield from target_texts(corpus)
-
     pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
     pieces.pre_tokenizer, pieces.decoder = pre_tokenizers.Metaspace(), decoders.Metaspace()
     trainer = trainers.BpeTrainer(
         vocab_size=size, special_tokens=[_END, _UNKNOWN, _PAD, DEFAULT_TAG], show_progress=False
     )
-    pieces.train_from_iterator(lines(), trainer)
+    pieces.train_from_iterator(_training_texts(corpus), trainer)
     pieces.post_processor = processors.TemplateProcessing(
         single=f"$A {_END}", special_tokens=[(_END, pieces.token_to_id(_END))]
     )
@@ -124,9 +127,13 @@ def make_collator(settings: ModelSettings, tokenizer: Any, model: Any, mode: Mod
 def build_model(settings: ModelSettings, tokenizer: Any) -> Any:
     if settings.pretrained:
         model = load_translation_model(settings.pretrained)
-        return (
-            model.merge_and_unload().requires_grad_(True) if hasattr(model, "peft_type") else model
-        ).float()
+        if hasattr(model, "peft_type"):
+            model = model.merge_and_unload().requires_grad_(True)
+        model.float()
+        if settings.add_characters and tokenizer is not None:
+            old_size = vocabulary_size(load_tokenizer(settings.pretrained))
+            grow_embeddings(model, old_size, vocabulary_size(tokenizer))
+        return model
     sizes = {"layers": settings.layers, "attention_heads": settings.heads, "ffn_dim": settings.feed_forward}
     config = MarianConfig(
         vocab_size=len(tokenizer),

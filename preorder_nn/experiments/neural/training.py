@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 import torch
-from transformers import PrinterCallback, Seq2SeqTrainer, Seq2SeqTrainingArguments, TrainerCallback, set_seed
+from transformers import (
+    GenerationConfig,
+    PrinterCallback,
+    Seq2SeqTrainer,
+    Seq2SeqTrainingArguments,
+    TrainerCallback,
+    set_seed,
+)
 
 from preorder_nn.augment.schedule import plan_mix, plan_rows, synthetic_steps
 from preorder_nn.core.errors import PreorderError
@@ -18,6 +25,7 @@ from preorder_nn.experiments.neural.optimizers import make_optimizer
 from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
 from preorder_nn.experiments.neural.snapshots import restore_snapshot, save_snapshot
 from preorder_nn.experiments.neural.start import build_model, make_collator, open_tokenizer, with_lora
+from preorder_nn.hf.loss import TokenMeanLoss
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.models import equip
 
@@ -87,6 +95,9 @@ def train(job: Job) -> None:
         equip(model, relative=job.relative)
     if job.model.lora_rank:
         model = with_lora(model, job.model.lora_rank)
+        if job.model.add_characters:  # their vectors are new, and no adapter trains those
+            model.get_input_embeddings().requires_grad_(True)
+            model.get_output_embeddings().requires_grad_(True)
     collator = make_collator(job.model, tokenizer, model, job.mode)
     optimizer = make_optimizer(model, settings)
     done = restore_snapshot(job.snapshot, model, optimizer)
@@ -101,6 +112,7 @@ def train(job: Job) -> None:
         train_dataset=_PlannedRows(rows, plan[done:]),
         processing_class=tokenizer,
         optimizers=(optimizer, schedule),
+        compute_loss_func=TokenMeanLoss(settings.label_smoothing, not model.config.is_encoder_decoder),
         callbacks=[_Resumable(job, done, model, optimizer)],
     )
     if settings.lean_steps:
@@ -113,8 +125,15 @@ def train(job: Job) -> None:
     if trainer.is_world_process_zero():
         if job.model.lora_rank:  # so that the folder does not depend on where the base model is
             model = model.merge_and_unload()
-        model.save_pretrained(job.output)
+        _save(model, job.output)
         tokenizer.save_pretrained(job.output)
+
+
+def _save(model: Any, folder: Path) -> None:
+    """transformers loads generation settings that it will not save, such as an unused temperature."""
+    settings, model.generation_config = model.generation_config, GenerationConfig()
+    model.save_pretrained(folder)
+    settings.to_json_file(folder / "generation_config.json")
 
 
 def _rows_and_plan(job: Job, tokenizer: Any) -> tuple[list[dict[str, Any]], np.ndarray]:
@@ -144,7 +163,6 @@ def _arguments(job: Job) -> Any:
         str(job.output),
         per_device_train_batch_size=settings.batch_size // (settings.processes * settings.accumulation),
         gradient_accumulation_steps=settings.accumulation,
-        label_smoothing_factor=settings.label_smoothing,
         bf16=settings.precision == "bf16",
         fp16=settings.precision == "fp16",
         use_cpu=settings.device == "cpu",

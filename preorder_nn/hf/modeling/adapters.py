@@ -6,6 +6,7 @@ were given gets a config object of its own, which writes the missing files. No c
 
 import copy
 import sys
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -14,11 +15,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.errors import InputError, PreorderWarning
 from preorder_nn.core.io.config_files import Schema, read_mapping
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.hf.modeling.commits import commit_of
 from preorder_nn.hf.modeling.relative import is_relative
 
 FORMAT_VERSION = 1
@@ -44,7 +46,7 @@ class AdapterNotes(Schema):
 
     format_version: int = FORMAT_VERSION
     base_model: str | None = None  # a Hub id, or a folder: absolute, or relative to the adapter's
-    base_revision: str | None = None
+    base_revision: str | None = None  # the commit of a base from the Hub
     vocabulary_size: int | None = None
     relative: bool = False  # how the base model has to be equipped
     preordering: dict[str, Any] | None = None  # the record
@@ -133,9 +135,10 @@ class _Saver:
     def of(cls, config: Any, model: Any, owner: int | None) -> "_Saver":
         base = config.base_model_name_or_path or model.name_or_path or None
         is_local = base is not None and Path(base).is_dir()
+        commit = commit_of(model) if base == model.name_or_path else None
         notes = AdapterNotes(
             base_model=str(Path(base).resolve()) if base and is_local else base,
-            base_revision=config.revision,
+            base_revision=commit or config.revision,
             vocabulary_size=getattr(model.config, "vocab_size", None),
             relative=is_relative(model.config),
             preordering=getattr(model.config, "preordering", None),
@@ -150,6 +153,13 @@ class _Saver:
             del self.config.save_pretrained
         if self.is_equipped:
             plain.base_model_name_or_path = NEEDS_POSITIONS
+        plain.revision = self.notes.base_revision
+        if (base := self.notes.base_model) and not plain.revision and not Path(base).is_absolute():
+            message = (
+                f"cannot tell which commit of {base} this adapter was trained on, so it will load on the "
+                "main branch; give its config a revision, or open the base with load_translation_model"
+            )
+            warnings.warn(message, PreorderWarning, stacklevel=2)
         plain.save_pretrained(save_directory, **options)
         write_lines(Path(save_directory, ADAPTER_NOTES), [self.notes.model_dump_json(indent=2)])
         self.generation_config.to_json_file(Path(save_directory, "generation_config.json"))

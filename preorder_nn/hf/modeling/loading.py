@@ -19,17 +19,19 @@ from transformers import (
 from transformers.utils import cached_file, find_adapter_config_file
 
 from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
+from preorder_nn.core.hub import hub_error
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.hf.modeling.adapters import ADAPTER_NOTES, NEEDS_POSITIONS, SIGNAL, AdapterNotes
+from preorder_nn.hf.modeling.commits import commit_of, note_commit
 from preorder_nn.hf.modeling.models import equip, guard, is_equipped
 from preorder_nn.hf.modeling.record import Record, read_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version
 
 _REMEDY = "name a reorderer (-m, or reorderer=) or give the orders (--order, or orders=)"
-_HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token")
+HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token")
 # What the libraries raise for files that are missing, damaged or of another kind.
 _FAULTS = (OSError, ValueError, TypeError, KeyError, RuntimeError, AssertionError, EOFError)
 
@@ -47,6 +49,8 @@ def load_translation_model(
         is_trainable: For an adapter, open it to train on, and not frozen.
         **options: Passed to `from_pretrained`, such as `dtype`, `device_map` or `revision`.
     """
+    if options.get("revision") is not None and Path(name).is_dir():
+        raise InputError(name, None, "revision is for a Hub id, and this is a folder")
     with _naming_faults(name, "model"):
         is_adapter = find_adapter_config_file(str(name), **_where(options)) is not None
     if is_adapter and not any(Path(name).glob("model*.safetensors")):
@@ -73,6 +77,10 @@ def _load_whole(name: StrPath, options: dict[str, Any]) -> Any:
     signal_left_over = [key for key in report["unexpected_keys"] if SIGNAL in key]
     if faulty := sorted([*report["missing_keys"], *signal_left_over]):
         raise InputError(name, None, f"the weights do not fit the config, starting with {faulty[0]}")
+    if not Path(name).is_dir() and not options.get("gguf_file"):
+        with _naming_faults(name, "model"):
+            file = Path(cached_file(str(name), "config.json", **_where(options)))
+        note_commit(model, file.parents[len(Path(options.get("subfolder") or "").parts)].name)
     guard(model)
     return model
 
@@ -105,7 +113,7 @@ def _load_adapter(name: StrPath, base: StrPath | None, is_trainable: bool, optio
             raise InputError(name, None, f"the base model does not suit the mode {record.mode!r}")
     with suppress(OSError):
         model.generation_config = GenerationConfig.from_pretrained(name, **where)
-    config.base_model_name_or_path = model.name_or_path
+    config.base_model_name_or_path, config.revision = model.name_or_path, commit_of(model)
     with _naming_faults(name, "adapter"):
         return peft.PeftModel.from_pretrained(
             model, str(name), config=config, is_trainable=is_trainable, **where
@@ -121,23 +129,25 @@ def _load_base(adapter: StrPath, notes: AdapterNotes, options: dict[str, Any]) -
         if beside.is_dir():
             return _load_whole(beside, options)
         return _load_whole(notes.base_model, {**options, "revision": notes.base_revision})
-    except InputError as error:
+    except PreorderError as error:
         raise InputError(adapter, None, f"cannot load the adapter's base ({error}); {remedy}") from error
 
 
-def load_tokenizer(name: StrPath) -> Any:
+def load_tokenizer(name: StrPath, **options: Any) -> Any:
+    """`options` say where it is, such as `revision`."""
     gguf = _gguf_file(name)
     with _naming_faults(name, "tokenizer"):
-        tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False, **gguf)
+        tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False, **gguf, **_where(options))
     # Without its files, a tokenizer class makes itself a vocabulary of special tokens only.
     files = ["tokenizer.json", *gguf.values(), *tokenizer.vocab_files_names.values()]
-    if Path(name).is_dir() and not any(Path(name, file).exists() for file in files):
+    folder = Path(name, options.get("subfolder") or "")
+    if folder.is_dir() and not any((folder / file).exists() for file in files):
         raise InputError(name, None, "no tokenizer was saved here; call tokenizer.save_pretrained")
     return tokenizer
 
 
 def _where(options: dict[str, Any]) -> dict[str, Any]:
-    return {key: options[key] for key in _HUB_OPTIONS if options.get(key) is not None}
+    return {key: options[key] for key in HUB_OPTIONS if options.get(key) is not None}
 
 
 def _gguf_file(name: StrPath) -> dict[str, str]:
@@ -156,6 +166,8 @@ def _naming_faults(name: StrPath, part: str) -> Iterator[None]:
         cause = f"cannot load the {part}: its weights file is damaged, or holds more than tensors"
         raise InputError(name, None, cause) from error
     except (*_FAULTS, SafetensorError) as error:
+        if isinstance(error, OSError) and not Path(name).exists():
+            raise hub_error(str(name), error) from error
         reason = str(error).strip().partition("\n")[0]
         raise InputError(name, None, f"cannot load the {part}: {reason}") from error
 

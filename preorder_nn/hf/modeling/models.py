@@ -88,13 +88,25 @@ def _redirect_device_map(model: Any) -> None:
 
 
 def guard(model: Any) -> None:
-    """Make this one model refuse positions that it would ignore, and pass its record to its PEFT adapters."""
+    """Make this one model refuse positions that it would ignore, and save all it needs, in adapters too."""
+    _keep_sinusoids(model)
     if isinstance(model, _EquippedModel):
         register_default_layers()
     if not vars(model).get("_guarded_for_preordering"):
         model._guarded_for_preordering = True
         model.register_forward_pre_hook(_refuse_ignored_positions, with_kwargs=True)
         model.register_state_dict_pre_hook(before_state_dict)
+
+
+def _keep_sinusoids(model: Any) -> None:
+    """Marian's are meant to be fixed, so it does not save them. But loading makes them trainable.
+
+    They are saved as well as frozen, since they may have been trained already, or be unfrozen later.
+    """
+    if isinstance(model, transformers.MarianMTModel):
+        for side in (model.get_encoder(), model.get_decoder()):
+            side.embed_positions.requires_grad_(False)
+        model._keys_to_ignore_on_save = set()
 
 
 def _refuse_ignored_positions(model: Any, args: Any, kwargs: dict[str, Any]) -> None:

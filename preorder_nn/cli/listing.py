@@ -1,4 +1,8 @@
-"""The rows of `preorder-nn list`. Nothing is loaded: they come from classes and from model cards."""
+"""The rows of `preorder-nn list`. Nothing is loaded: they come from classes and from model cards.
+
+A class's row has the first sentence of its docstring, and its attributes `languages`, such as ("en", "ja"),
+and `needs_parser`. What it does not say is shown as "?".
+"""
 
 import inspect
 import re

@@ -6,10 +6,11 @@ is silent:
 - Rules do not see punctuation. It stays at a phrase's edge, and between neighbours that stay neighbours;
   otherwise it follows the phrase that it introduced.
 - Head rules 4 and 5 are tried before rule 3, which would otherwise leave them nothing to match.
-- IN includes a preposition tagged TO, and RP the PRT phrase around it.
+- IN includes a preposition tagged TO, and RP the PRT phrase around it. RB is any adverb that stands bare in a
+  VP, which in Penn trees is nearly always "not".
 - Context-sensitive rule 1 looks through auxiliaries, so that Figure 2 comes out whichever VP holds the
   clause. Rule 2 is printed with a bracket that has no label and no verb beside it; here it is any phrase that
-  ends the VP.
+  ends the VP. Without `under_auxiliaries` in rule 1, a clause below an auxiliary is left to rule 2.
 
 We depart in the parser: from text and CoNLL-U, the trees and their function tags are derived from
 dependencies.

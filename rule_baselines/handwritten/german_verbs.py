@@ -8,8 +8,11 @@ The paper gives one sentence for each rule, and no example. We read them so, and
    that leaves the modal to move.
 4. In a VP after a subject, a negation that no rule above has dealt with goes to the end.
 
-The negation is "not" or "n't". A verb group keeps its inner order, each conjunct of a coordinated VP has its
-own end, and closing punctuation stays last. A VP ends before a subordinate clause that follows its verb.
+The negation is "not" or "n't". A modal is a word tagged MD, also before the subject of a question. A verb
+group is the auxiliaries, "to", the main verb and its particle, and keeps its inner order. A direct quotation
+is no embedded clause. Each conjunct of a coordinated VP has its own end, and closing punctuation stays last.
+As in German, a VP ends before a subordinate clause that follows its verb; that includes infinitives, and a
+relative clause at the end of the VP.
 From text and CoNLL-U, the trees are derived from dependencies.
 """
 

@@ -2,7 +2,9 @@
 
 The paper forbids movement across punctuation and conjunctions without saying how. Here such a dependent
 stays in place and cuts its head's family into runs, each sorted alone. Where NORMAL and REVERSE
-share a weight, the REVERSE members swap among their own places.
+share a weight, the REVERSE members swap among their own places. Table 1's `rmod` is read as `rcmod`. An
+adjective heads its copula clause, as in the paper; before a noun, "be" stays the head, because the noun rule
+has no place for a copula.
 """
 
 from collections.abc import Sequence

@@ -4,11 +4,17 @@ Each phrase's children are sorted by the mean target position of their aligned w
 labels then takes its most frequent order, if it was seen often enough and that order is clearly ahead of the
 next.
 
-Where the paper is silent: children with the same mean keep their order; the significance threshold is the
-ratio of the two counts; and a child without any aligned word has no mean, so the phrase counts for every
-order that agrees with its other children. Section 6.5 only proposes head words and wider context: counting
-them with back-off, in place of a log-linear model, is ours. From text and CoNLL-U, the trees are derived from
-dependencies.
+Where the paper is silent:
+
+- Children with the same mean keep their order. A punctuation mark is a child like any other.
+- The significance threshold is the ratio of the two counts. Two orders with the same count make no rule.
+- A child without any aligned word has no mean, so the phrase counts for every order that agrees with its
+  other children. The order is then chosen among the twelve commonest, and a child that is never aligned stays
+  with its left neighbour. Where all children are aligned, this gives the paper's counts.
+
+Section 6.5 only proposes head words and wider context: counting them with back-off, in place of a log-linear
+model, is ours, and its "move X to the end" features are left out. From text and CoNLL-U, the trees are
+derived from dependencies.
 """
 
 import warnings

@@ -9,6 +9,8 @@ Where we depart from the paper, or it is silent:
 - Algorithm 2 writes out only the predicate and its arguments. Here they change places around the words
   in their gaps, which stay, in the order that lower rules gave them.
 - Of equally frequent orders, the one nearest the source order wins. Words are lower-cased.
+- Dominance is not transitive, and the paper names no sorting method. We sort by insertion, from source order.
+- An argument that overlaps its predicate, or an earlier argument, is left out of the pattern.
 - `min_count` and `back_off` are ours, for corpora smaller than the paper's, and so is `shared_root="all"`.
   Their defaults give the paper's method.
 """

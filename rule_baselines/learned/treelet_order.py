@@ -11,10 +11,12 @@ Where we depart from the paper, or it is silent:
   position to the unaligned words just above it (`stand_ins`).
 - Positions from `reach` outwards are one outcome. Sparse links make training families smaller than the
   families to be ordered, so far positions would otherwise look impossible.
+- The paper's aligner keeps many-to-one links connected in the tree. We take any links, and a target word
+  stands for the highest source word that links to it.
 - The tree grows by information gain within size limits, where the paper uses a Bayesian score. Leaves are
   smoothed by adding a constant. Words are lower-cased.
 - The search turns greedy above a number of modifiers, where the paper uses a timeout, so that the
-  output does not depend on the machine.
+  output does not depend on the machine. It tries the counts of pre-modifiers within 8 of the expected one.
 """
 
 from collections import Counter, defaultdict

@@ -1,4 +1,18 @@
-"""Derive a Penn-style tree with function tags from a dependency tree in the scheme of `stanford.py`."""
+"""Derive a Penn-style tree with function tags from a dependency tree in the scheme of `stanford.py`.
+
+The words keep their order. A dependent that other words cut off from its head goes to the nearest ancestor
+that it can reach, and a punctuation mark to the lowest phrase that has words on both sides of it.
+
+- A clause is (S NP-SBJ (VP MD (VP VB ...))), with one VP for each auxiliary. An inverted one is SQ, SINV or
+  SBARQ. A copula's predicate is ADJP-PRD, NP-PRD or PP-PRD.
+- The modifiers after a noun stand at one level: (NP (NP DT NN) PP SBAR).
+- An adverbial clause is SBAR-TMP, SBAR-PRP or SBAR-ADV, by its conjunction. If it has none and is not finite,
+  it is S-PRP or S-ADV.
+- Any other clause is SBAR if it is finite or relative, S-NOM after a preposition, and otherwise S. A lone
+  participle after "as" is an ADJP.
+- Adverbs, PPs and bare nouns beside a verb get -TMP or -MNR from the word lists in `phrases/adverbials.py`.
+- Dependents in brackets are PRN.
+"""
 
 from collections.abc import Mapping
 

@@ -26,7 +26,9 @@ def read_penn(path: StrPath, encoding: str | None = None) -> Iterator[Constituen
 
     Traces, indices and the bracket around the root go. A tree without words, such as `(())`, is a failed
     parse, and so is one with nothing but `X` labels. In a file of one tree a line, a blank line is an empty
-    sentence; in any other it means nothing.
+    sentence; in any other it means nothing. A file has one tree a line if, in its first 1,000 lines, no tree
+    spans several lines and at least two stand on neighbouring lines. A root that is unlabelled, ROOT, TOP or
+    S1 stays if it has several children.
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.

@@ -1,4 +1,8 @@
-"""Derive dependencies from a Penn tree: heads by `heads.py`, labels from function tags and configuration."""
+"""Derive dependencies from a Penn tree: heads by `heads.py`, labels from function tags and configuration.
+
+The main verb heads its auxiliaries and its clause's complementiser. Traces are not followed, so a fronted
+phrase depends on the clause in which it stands.
+"""
 
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 from rule_baselines.syntax.dependencies.stanford import BE, to_stanford

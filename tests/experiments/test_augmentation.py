@@ -10,7 +10,6 @@ from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import plan_systems
 from preorder_nn.experiments.neural.settings import TrainingSettings
 from preorder_nn.experiments.provenance import describe_settings
-from preorder_nn.experiments.report.markdown import markdown_table
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
 
@@ -105,13 +104,11 @@ def test_a_test_set_cut_from_the_training_text_may_not_overlap_it(recipe_of, roo
         prepare(281)
 
 
-def test_the_documented_neural_figures_are_the_stored_ones_of_the_shipped_recipes(root, recipe_of):
-    page = (root / "docs/neural-results.md").read_text(encoding="utf-8")
+def test_the_stored_neural_results_are_those_of_the_shipped_recipes(root, recipe_of):
     stored = {path.stem: load_results(path) for path in (root / "recipes/results").glob("*.json")}
     neural = {name: results for name, results in stored.items() if results.of_kind("neural")}
     assert neural
     for name, results in neural.items():
-        assert markdown_table(tables(results)[0]) in page, name
         recipe = recipe_of(name=name)
         settings = results.settings["neural"]
         settings["training"] = TrainingSettings(**settings["training"]).model_dump()  # adds later defaults

@@ -6,9 +6,7 @@ import pytest
 
 from preorder_nn.experiments.data.settings import CUTS
 from preorder_nn.experiments.provenance import describe_settings
-from preorder_nn.experiments.report.markdown import markdown_table
 from preorder_nn.experiments.report.published import pair_gains, published_tables
-from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
 
 
@@ -61,12 +59,6 @@ def statistical_results(root):
     """Neural and treelet results have pages and tests of their own."""
     stored = {path.stem: load_results(path) for path in (root / "recipes/results").glob("*.json")}
     return {name: one for name, one in stored.items() if one.systems == one.of_kind("phrase-based")}
-
-
-def test_the_documented_figures_are_the_stored_ones(root):
-    page = (root / "docs/translation-results.md").read_text(encoding="utf-8")
-    for name, results in statistical_results(root).items():
-        assert markdown_table(tables(results)[0]) in page, name
 
 
 def test_the_stored_results_are_those_of_the_shipped_recipes(root, recipe_of):

@@ -1,6 +1,21 @@
-# Our second rules for Japanese and Korean. docs/teachers/precedence.md explains the format and the labels.
+# Our second rules for Japanese and Korean. docs/teachers/precedence.md explains the format.
 # The weights were chosen on automatic links of news, everyday and Kyoto training sentences.
 # Higher weights go first. The first rule whose head matches applies, and in it the first entry that matches.
+#
+# A file with `teacher: precedence-tuned-v2` can use these labels beside Stanford's:
+#   wh, degree, tag               a fronted wh-phrase that is no subject or object; the "how" of "how old"; a tag question
+#   polite, hortative             "please"; "let's"
+#   relative                      a relative pronoun, with its preposition
+#   speech, announced             a reported quotation; one after a colon
+#   condition, item               a "comprising" or "wherein" clause; each part after its colon
+#   opening, afterthought         a phrase before the subject; a clause after the verb and a comma
+#   result                        the clause after "so tired"
+#   shared                        an auxiliary, negation or subordinator that holds for all conjuncts
+#   aside, paired, etc            what is in brackets or between dashes; those dashes; "etc." or "and so on"
+#   time, year, day               a phrase that says when; the parts of a date
+#   region, given, description    "Texas" in "Austin, Texas"; "Taro" in "Taro YAMADA"; "teacher" in "Lee, a teacher"
+#   unit, limit, measured         a currency sign; "more than"; the noun after "a lot of"
+#   bound                         the rest of a fixed expression, such as the "'s" of "let's"
 format_version: 1
 teacher: precedence-tuned-v2
 extra_labels: [

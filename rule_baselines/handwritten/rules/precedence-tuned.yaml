@@ -1,5 +1,9 @@
 # Our own rules for Japanese and Korean, in the format that docs/teachers/precedence.md describes.
-# Weights were chosen on automatic alignments of Kyoto training sentences.
+# Unlike Xu et al.'s: subordinators such as "because" follow their clause, and proper nouns count as nouns.
+# Participles and infinitives precede the noun that they modify. An adverbial clause after the verb moves only if it
+# gives a cause, time, condition or purpose. Commas stop no movement. Titles follow names, years precede dates, and a
+# family name in capitals comes first.
+# Weights were chosen on automatic alignments of Kyoto training sentences, so the rules on names lean to Japanese.
 # The first rule whose head matches applies, and in it the first entry that matches.
 format_version: 1
 teacher: precedence

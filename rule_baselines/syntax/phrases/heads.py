@@ -1,7 +1,7 @@
 """Which child heads a Penn Treebank phrase.
 
 Heads are syntactic, as Lee 2010 speaks of them: an auxiliary heads its VP, a preposition its PP and a
-complementiser its SBAR. The first conjunct heads a coordination.
+complementiser or wh-phrase its SBAR. The last noun heads an NP, and the first conjunct a coordination.
 """
 
 from functools import lru_cache

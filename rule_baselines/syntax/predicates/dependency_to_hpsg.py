@@ -3,6 +3,24 @@
 Categories, schemata and predicate types follow the Enju 2.4 output specification. What dependencies do not
 tell is absent: base forms, lexical entries, traces, and the subjects of infinitives. Coordination nests to
 the left. A non-projective dependent is lifted until its phrase is contiguous.
+
+    Word                     Type                        Arguments
+    verb, copula             verb_arg1 to verb_arg1234   subject, then complements
+    auxiliary                aux_arg12                   subject, verb phrase
+    preposition              prep_arg12                  what it modifies, its complement
+    subordinator             conj_arg12                  what it modifies, its complement
+    "that", infinitival "to" comp_arg1                   the clause
+    determiner               det_arg1                    what it modifies
+    adjective, adverb        adj_arg1                    what it modifies
+    modifying noun           noun_arg1                   what it modifies
+    punctuation              punct_arg1                  what it modifies
+    "and"                    coord_arg12                 left part, right part
+    comma of an apposition   app_arg12                   left part, right part
+    "'s"                     poss_arg12                  possessed, possessor
+    relative pronoun         relative_arg1               the antecedent
+    opening bracket          lparen_arg123               what it follows, content, closing bracket
+
+A passive's subject is arg2, and its "by" phrase (lgs_arg2) is arg1.
 """
 
 from dataclasses import dataclass, field

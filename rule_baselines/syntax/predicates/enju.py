@@ -2,6 +2,10 @@
 
 Enju writes one <sentence> after another with no element around them, so the file is parsed as the content
 of an element of ours. No DTD can stand there, so a file can neither declare an entity nor name another file.
+
+A <cons> is a phrase, whose `head` must name one of its daughters. A <tok> is a word, whose arguments name ids
+in the sentence or are `unk`. An empty sentence gives an empty line. A DOCTYPE, stand-off output, broken XML
+and nesting deeper than 10,000 are errors.
 """
 
 import re

@@ -1,0 +1,76 @@
+"""Print the rows of the manual's tables for stored results: python docs/site/result_rows.py NAME..."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from preorder_nn.experiments.results import Results, load_results
+
+RESULTS = Path(__file__).parents[2] / "recipes/results"
+
+_SOURCE_ORDER = "identity"
+
+
+def rows(name: str) -> list[str]:
+    """The cells that come from `results.json`. A page may put more cells before or after them."""
+    results = load_results(RESULTS / f"{name}.json")
+    if results.of_kind("treelet"):
+        made = _treelet(results)
+    elif any(system.augment for system in results.of_kind("neural")):
+        made = _synthetic(results)
+    else:
+        made = _modes(results) if results.of_kind("neural") else _statistical(results)
+    return ["| " + " ".join(f"{cell} |".lstrip() for cell in cells) for cells in made]
+
+
+def _statistical(results: Results) -> Iterator[list[str]]:
+    for system in results.systems:
+        bleu, is_baseline = system.scores["bleu"], system.reorderer == _SOURCE_ORDER
+        gains = ["", ""] if is_baseline else [_gain(bleu.gain, False), _gain(bleu.gain_over_best)]
+        yield [system.reorderer, _search(system), _score(bleu), *gains, f"{system.decoding_seconds:.1f}"]
+
+
+def _treelet(results: Results) -> Iterator[list[str]]:
+    for system in results.systems:
+        name = system.treelet.name if system.kind == "treelet" else f"Moses, {_search(system)}"
+        speed = 60 * results.corpus["test"].pairs / system.decoding_seconds
+        yield [name, _score(system.scores["bleu"]), f"{speed:,.0f}"]
+
+
+def _synthetic(results: Results) -> Iterator[list[str]]:
+    """One row for each method, with the plain model and the method in source order beside it."""
+    found = {(one.direction, one.reorderer, *(one.augment or ())): one for one in results.systems}
+    for (direction, reorderer, *methods), system in found.items():
+        has_row = reorderer != _SOURCE_ORDER or methods == ["back-translation"]
+        if methods and has_row:
+            bleu, plain = system.scores["bleu"], found[direction, _SOURCE_ORDER].scores["bleu"]
+            over_control = _gain(bleu.gain_over_control) if bleu.gain_over_control else ""
+            steps = f"{results.settings['neural']['training']['steps']:,}"
+            yield [steps, "+".join(methods), _score(plain), _score(bleu), _gain(bleu.gain), over_control]
+
+
+def _modes(results: Results) -> Iterator[list[str]]:
+    for system in results.systems:
+        bleu = system.scores["bleu"]
+        yield [system.reorderer, system.mode, _score(bleu), _gain(bleu.gain) if bleu.gain else ""]
+
+
+def _search(system: Any) -> str:
+    if system.jump_limit is None:
+        return system.model
+    return f"jumps {system.jump_limit}" if system.jump_limit else "monotone"
+
+
+def _score(score: Any) -> str:
+    return f"{score.value:.1f}" + (f" ± {score.deviation:.1f}" if score.deviation is not None else "")
+
+
+def _gain(gain: Any, with_interval: bool = True) -> str:
+    value = f"{gain.value:+.1f}" + ("\\*" if gain.p < 0.05 else "")
+    return f"{value} [{gain.interval[0]:.1f}, {gain.interval[1]:.1f}]" if with_interval else value
+
+
+if __name__ == "__main__":
+    for argument in sys.argv[1:]:
+        print(*rows(argument), sep="\n")

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
@@ -14,50 +15,48 @@ from preorder_nn.alignment.aligner import Aligner, AlignerSettings, TextPair
 from preorder_nn.alignment.examples import beside_links, read_aligned_lines
 from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import Link, LinkFormat, format_links
-from preorder_nn.alignment.recipe_formats import CorpusPath, FormatKeys, check_format, hand_down
-from preorder_nn.alignment.target_words import LANGUAGES
-from preorder_nn.core.errors import suggest
-from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE, Encoding
+from preorder_nn.alignment.recipe_formats import (
+    CorpusFiles,
+    CorpusPath,
+    CorpusText,
+    FormatKeys,
+    check_format,
+    hand_down,
+)
+from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
 from preorder_nn.core.io.files import encoding_advice, read_lines
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import digest
-from preorder_nn.core.text.line import ENGLISH
-from preorder_nn.core.text.words import SplitLine, WordSplitter
+from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.core.text.words import SplitLine
 
 PartName = Literal["train", "dev"]
 
 
-class Files(FormatKeys):
+class Files(CorpusFiles):
     source: CorpusPath
-    target: CorpusPath | None = None
     align: CorpusPath | None = None
     align_column: StrictInt | str | None = None
-    split: str | None = None  # of a dataset
 
     @property
     def paths(self) -> list[Path]:
         return [path for path in (self.source, self.target, self.align) if path]
 
     def corpus_format(self, encoding: str | None = None) -> CorpusFormat:
-        return CorpusFormat(
-            **self.format_keys(), align_column=self.align_column, split=self.split, encoding=encoding
-        )
+        return replace(super().corpus_format(encoding), align_column=self.align_column)
 
 
-class RecipeCorpus(Files):
+class RecipeCorpus(Files, CorpusText):
     """Source text, with a target to align it to, or its links in `align`, or neither.
 
-    The target is in `target`, or beside the source in a format that holds both sides.
+    The target is in `target`, or beside the source in a format that holds both sides. The training files
+    may also stand under `train`, as they do in a comparison.
     """
 
     dev: Files | None = None  # aligned by the model that the training files teach
-    source_language: Literal["en", "ja"] = "en"  # how raw text is split; "en" serves any spaced language
-    target_language: str | None = None
-    pretokenized: bool = False
-    encoding: Encoding | None = None
     limit: int | None = Field(default=None, ge=1)  # use only the first lines of the training files
     aligner: AlignerSettings = AlignerSettings()
     one_based: bool = False
@@ -67,14 +66,18 @@ class RecipeCorpus(Files):
     @model_validator(mode="before")
     @classmethod
     def _share_format(cls, content: Any) -> Any:
-        if not isinstance(content, dict) or not content.get("dev"):
+        if not isinstance(content, dict):
             return content
-        dev = content["dev"]
-        has_align = dev.get("align") if isinstance(dev, dict) else getattr(dev, "align", None)
-        keys = ("input_format", "column", "header", "quoting", "subset")
-        return content | {
-            "dev": hand_down(content, dev, (*keys, "align_column" if has_align else "target_column"))
-        }
+        if dev := content.get("dev"):
+            has_align = dev.get("align") if isinstance(dev, dict) else getattr(dev, "align", None)
+            keys = ("input_format", "column", "header", "quoting", "subset")
+            own = "align_column" if has_align else "target_column"
+            content = content | {"dev": hand_down(content, dev, (*keys, own))}
+        if not isinstance(train := content.get("train"), dict):
+            return content
+        if twice := (train.keys() & content.keys()) - FormatKeys.model_fields.keys():
+            raise ValueError(f"{min(twice)} stands both under train and beside it")
+        return {key: value for key, value in content.items() if key != "train"} | train
 
     @model_validator(mode="after")
     def _check(self) -> "RecipeCorpus":
@@ -88,10 +91,8 @@ class RecipeCorpus(Files):
         has_target = self._has_target(self)
         if self.dev and self._has_target(self.dev) and not has_target:
             raise ValueError("aligning dev.target needs a target to learn from")
-        if has_target and self.target_language not in LANGUAGES:
-            raise ValueError(
-                f"a target needs its target_language; {suggest(str(self.target_language), LANGUAGES)}"
-            )
+        if has_target and not self.target_language:
+            raise ValueError("a target needs its target_language, such as ja or kor_Hang")
         if not has_target and (unused := self.model_fields_set & {"aligner", "target_language"}):
             raise ValueError(f"{min(unused)} has no effect without a target")
         if not any(part.align for part in parts) and (self.one_based or self.swapped or self.possible):
@@ -106,10 +107,6 @@ class RecipeCorpus(Files):
             bool(self.target_language and not files.align)
             and files.corpus_format().name_for(files.source) != TEXT
         )
-
-    @property
-    def splitter(self) -> WordSplitter:
-        return WordSplitter(self.pretokenized, language=self.source_language)
 
     def files(self, split: PartName) -> Files:
         return self.dev if split == "dev" and self.dev else self
@@ -130,19 +127,16 @@ class RecipeCorpus(Files):
     @cached_property
     def source_key(self) -> str:
         """Follows the training sentences and how they are split."""
-        parts = [self._digest(self, self.source), self.pretokenized, self.encoding, self.limit]
         return digest(
-            json.dumps(parts if self.source_language == ENGLISH else [*parts, self.source_language])
+            json.dumps([self._digest(self, self.source), self.splitter_key, self.encoding, self.limit])
         )
 
     @cached_property
     def key(self) -> str:
         """Follows the content of all files, and all settings."""
         settings = self.model_dump(mode="json", exclude={*Files.model_fields, "dev"})
-        if self.source_language == ENGLISH:  # so that links made by earlier releases are still found
-            del settings["source_language"]
         files = [self._digest(part, path) for part in filter(None, [self, self.dev]) for path in part.paths]
-        return digest(json.dumps([settings, files, load(self.aligner.preorder).signature]))
+        return digest(json.dumps([settings, self.splitter_key, files, load(self.aligner.preorder).signature]))
 
     def sentences(self, split: PartName = "train") -> Iterator[str]:
         files = self.files(split)
@@ -166,8 +160,8 @@ class RecipeCorpus(Files):
 
     def make_links(self, cache_dir: Path, workers: int | None = None) -> dict[str, Path]:
         """The cached link files of both splits."""
-        paths = {split: cache_dir / "links" / f"{self.key}.{split}.gz" for split in ("train", "dev")}
-        if not all(path.exists() for path in paths.values()):
+
+        def work(folder: Path) -> dict[str, Any]:
             training, held_out = self._pairs("train"), self._pairs("dev") if self.dev else []
             aligner = Aligner(
                 str(self.target_language),
@@ -178,10 +172,12 @@ class RecipeCorpus(Files):
                 self.source_language,
             )
             lines = map(format_links, aligner.align(training, held_out))
-            paths["train"].parent.mkdir(parents=True, exist_ok=True)
-            write_lines(paths["train"], islice(lines, len(training)))
-            write_lines(paths["dev"], lines)
-        return paths
+            write_lines(folder / "train.gz", islice(lines, len(training)))
+            write_lines(folder / "dev.gz", lines)
+            return {}
+
+        stage = Stages(cache_dir, "links").run("links", self.source.name, self.key, work)
+        return {split: stage.folder / f"{split}.gz" for split in ("train", "dev")}
 
     def _pairs(self, split: PartName) -> list[TextPair]:
         files = self.files(split)

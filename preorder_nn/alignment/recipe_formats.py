@@ -1,13 +1,16 @@
-"""The keys with which any recipe says how to read its corpus."""
+"""The corpus schema of every recipe: where the text is, how to read it, and how to split it into words."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, StrictInt, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, StrictInt, ValidationInfo, field_validator
 
+from preorder_nn.alignment.target_words import Splitter, target_splitter
 from preorder_nn.core.errors import PreorderError, suggest
-from preorder_nn.core.io.config_files import AnyPath, Schema
+from preorder_nn.core.io.config_files import AnyPath, Encoding, Schema
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
+from preorder_nn.core.languages import ENGLISH, NONE, language
+from preorder_nn.core.text.words import WordSplitter
 
 
 class FormatKeys(Schema):
@@ -59,3 +62,55 @@ def _file_or_dataset(path: Path, info: ValidationInfo) -> Path:
 
 # For fields of a `FormatKeys`: a file, or a dataset's folder or name.
 CorpusPath = Annotated[AnyPath, AfterValidator(_file_or_dataset)]
+
+
+def _shortest_code(code: str) -> str:
+    try:
+        return language(code).code
+    except PreorderError as error:
+        raise ValueError(str(error)) from None
+
+
+# YAML reads Norwegian's code as false.
+LanguageCode = Annotated[
+    str, BeforeValidator(lambda code: "no" if code is False else code), AfterValidator(_shortest_code)
+]
+
+
+class CorpusFiles(FormatKeys):
+    """One part of a corpus."""
+
+    source: CorpusPath | None = None
+    target: CorpusPath | None = None  # unless `source` holds both sides
+    split: str | None = None  # of a dataset
+
+    def corpus_format(self, encoding: str | None = None) -> CorpusFormat:
+        return CorpusFormat(**self.format_keys(), split=self.split, encoding=encoding)
+
+
+class CorpusText(FormatKeys):
+    """What holds for all parts of a corpus. So do the format keys, unless a part has an `input_format`."""
+
+    source_language: LanguageCode = ENGLISH
+    target_language: LanguageCode | None = None
+    pretokenized: bool = False  # both sides
+    encoding: Encoding | None = None
+
+    @property
+    def splitter(self) -> WordSplitter:
+        """Of the source."""
+        return WordSplitter(self.pretokenized, language=self.source_language)
+
+    @property
+    def target_words_language(self) -> str:
+        """The code by which the target is split, joined and scored."""
+        return NONE if self.pretokenized else str(self.target_language)
+
+    @property
+    def split_target(self) -> Splitter:
+        return target_splitter(self.target_words_language)
+
+    @property
+    def splitter_key(self) -> list[Any]:
+        """For caches: all that decides the source's words."""
+        return [self.pretokenized, self.source_language, self.splitter.version]

@@ -7,8 +7,8 @@ from pydantic import Field, field_validator
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.core.io.config_files import AnyPath, Schema
+from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.registry import learning_teacher
-from preorder_nn.core.text.line import ENGLISH
 
 FORMAT_VERSION = 1
 
@@ -26,7 +26,7 @@ class TeacherRecipe(Schema):
     def _has_links(cls, corpus: RecipeCorpus) -> RecipeCorpus:
         if not corpus.has_links("train"):
             raise ValueError("learning needs a target, or links in align")
-        if corpus.source_language != ENGLISH:
+        if corpus.source_language != ENGLISH and not corpus.pretokenized:
             raise ValueError("source_language is for students; give a teacher pretokenized text")
         if corpus.dev:
             raise ValueError("a teacher is not validated, so dev has no effect")

@@ -25,7 +25,7 @@ class AnalysisSettings(Schema):
 class TrainingSettings(Schema):
     max_size: int = Field(default=4, ge=1, le=8)  # source words in a treelet
     wildcards: bool = True
-    anchor: Anchor | None = None  # by default leftmost for Japanese and Korean, and else rightmost
+    anchor: Anchor | None = None  # by default leftmost where the target's phrases are head-first
     labels: bool = False  # the order model may ask about dependency labels
     lm_order: int = Field(default=3, ge=2, le=MAX_LM_ORDER)
 

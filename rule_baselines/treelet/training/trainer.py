@@ -1,6 +1,7 @@
 """Train all models of a system from an analysed corpus."""
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.languages import language
 from preorder_nn.core.runtime.progress import progress
 from rule_baselines.treelet.models.language_model import train_language_model
 from rule_baselines.treelet.models.source_tree import SourceVocabularies
@@ -13,8 +14,6 @@ from rule_baselines.treelet.training.extraction import extract_pairs
 from rule_baselines.treelet.training.links import join_directions
 from rule_baselines.treelet.training.tree_pairs import LinkedPair, project_corpus
 
-_HEAD_FIRST_PHRASES = ("ja", "ko")  # a content word comes before its particles and endings
-
 
 def train_models(analysis: Analysis, settings: TrainingSettings, target_language: str) -> TrainedModels:
     tags = Vocabulary(tag for pair in analysis.pairs for tag in pair.tree.tags)
@@ -24,7 +23,7 @@ def train_models(analysis: Analysis, settings: TrainingSettings, target_language
         LinkedPair(tree, target.numbers(words), join_directions(tree.heads, *directions))
         for tree, words, *directions in progress(analysis.pairs, "projecting trees")
     )
-    anchor = settings.anchor or ("leftmost" if target_language in _HEAD_FIRST_PHRASES else "rightmost")
+    anchor = settings.anchor or ("leftmost" if language(target_language).head_first_phrases else "rightmost")
     trees = project_corpus(linked, source, anchor)
     if not len(trees.sources):
         raise PreorderError("there is nothing to learn from: the aligner linked no words")

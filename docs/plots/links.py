@@ -4,8 +4,8 @@ from pathlib import Path
 from xml.etree.ElementTree import SubElement, indent, tostring
 
 from preorder_nn import load
-from preorder_nn.cli.drawing.canvas import add_text, new_picture
-from preorder_nn.cli.drawing.links import count_crossings, draw_links
+from preorder_nn.core.drawing.canvas import add_text, new_picture
+from preorder_nn.core.drawing.links import count_crossings, draw_links
 
 REORDERER = "en-ja"
 ENGLISH = "She read a book about Kyoto on the train ."

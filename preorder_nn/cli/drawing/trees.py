@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from preorder_nn.cli.drawing.canvas import (
+from preorder_nn.core.drawing.canvas import (
     LABEL_SIZE,
     MUTED,
     add_line,

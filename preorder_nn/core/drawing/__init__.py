@@ -1,0 +1,1 @@
+"""SVG pictures of words and their links, for `explain`, reports and the manual."""

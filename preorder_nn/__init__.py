@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
+from preorder_nn.core.labels.batches import reorder_with_spans
 from preorder_nn.core.moves import keep_old_paths
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
@@ -53,6 +54,7 @@ __all__ = [
     "load",
     "load_translation_model",
     "mix_synthetic",
+    "reorder_with_spans",
     "translate",
 ]
 

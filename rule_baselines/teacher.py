@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.outline import Outline
 from preorder_nn.core.reorderer import BaseReorderer, Tree
 from preorder_nn.core.reordering import Proposal
@@ -35,6 +36,10 @@ class Teacher(BaseReorderer, Generic[T]):
     def __init__(self, *, parser: str | None = None, **options: Any) -> None:
         super().__init__(**options)
         self.parser = SpacyParser(parser, self.cache_dir)
+        source, target = getattr(self, "languages", (ENGLISH, "any"))
+        # Rules that were learned for any target may as well have been learned with another language's parser.
+        if options.get("source_language") is not None and (parser is None or target != "any"):
+            self.read_language(source)
 
     @staticmethod
     @abstractmethod

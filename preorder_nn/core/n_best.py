@@ -2,33 +2,21 @@
 
 import heapq
 import warnings
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import pairwise
 from operator import itemgetter
-from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.core.reorderer import Reorderer
+from preorder_nn.core.protocols import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.text.layout import Layout, lay_out
+from preorder_nn.core.text.nesting import Group, GroupKind
 from preorder_nn.core.text.words import Sentence, WordSplitter
 
+__all__ = ["Group", "GroupKind", "Ranker", "ScoredOrder", "ScoredReordering", "WithNBest", "n_best_lists"]
+
 ScoredOrder = tuple[float, Sequence[int]]
-GroupKind = Literal["tags", "brackets", "frozen"]
-
-
-class Group(NamedTuple):
-    """Words `start` to `end - 1` of a sentence, which stay together in every order.
-
-    The words between a pair of "tags" may change places freely. So may those in "brackets", whose first and
-    last word are the marks and stay outermost. A "frozen" group keeps its order.
-    """
-
-    start: int
-    end: int
-    kind: GroupKind
 
 
 @runtime_checkable
@@ -141,7 +129,7 @@ def _lists(reorderer: Reorderer, sentences: list[Sentence], n: int) -> list[list
 def _ranked(
     ranker: Ranker, layout: Layout, ordinary: list[int], n: int
 ) -> list[tuple[tuple[int, ...], float]]:
-    pieces, groups = layout.plain_pieces(), list(_groups_by_piece(layout))
+    pieces, groups = layout.plain_pieces(), layout.groups_by_piece()
     # Only in subword text can two orders that keep the groups still be written alike. Then look further.
     for depth in (n, 4 * n, 16 * n, 64 * n):
         best = _best_combinations(ranker.rank_orders(pieces, groups, depth), depth)
@@ -155,41 +143,6 @@ def _ranked(
 
 def _contents(result: Reordering) -> dict[str, Any]:
     return {one.name: getattr(result, one.name) for one in fields(Reordering)}
-
-
-def _groups_by_piece(layout: Layout) -> Iterator[list[Group]]:
-    """The line's groups, by each piece's own indices. Orders that keep them need no gathering."""
-    # Pairs are found among the words that the reorderer sees, which for subword pieces are not those written.
-    seen = getattr(layout, "inner", layout)
-    for written, piece in zip(layout.pieces, seen.pieces, strict=True):
-        groups = [_within(piece, start, end, "frozen") for start, end in seen.frozen]
-        for pair in seen.pairs:
-            is_whole = not pair.is_tag and piece[0] <= pair.opener[0] and pair.closer[0] <= piece[-1]
-            groups.append(_within(piece, pair.opener[0], pair.closer[1], "brackets" if is_whole else "tags"))
-        groups = [group for group in groups if group.end - group.start > 1]
-        for span in layout.frozen if seen is not layout else ():
-            new = _within(written, *span, "frozen")
-            if new.end - new.start > 1:
-                groups += _uncrossed(new, groups)
-        yield groups
-
-
-def _within(piece: Sequence[int], start: int, end: int, kind: GroupKind) -> Group:
-    return Group(bisect_left(piece, start), bisect_left(piece, end), kind)
-
-
-def _uncrossed(frozen: Group, groups: list[Group]) -> list[Group]:
-    """A frozen group cut at the edges of those that it would cross, as the written word "(a" does."""
-    edges = {
-        edge for group in groups for edge in (group.start, group.end) if frozen.start < edge < frozen.end
-    }
-    crosses = any(
-        (group.start in edges and group.end > frozen.end)
-        or (group.end in edges and group.start < frozen.start)
-        for group in groups
-    )
-    bounds = [frozen.start, *(sorted(edges) if crosses else ()), frozen.end]
-    return [Group(start, end, "frozen") for start, end in pairwise(bounds)]
 
 
 def _best_combinations(

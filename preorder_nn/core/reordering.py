@@ -1,12 +1,18 @@
 """The result of pre-ordering one line."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain
+from typing import Any, Literal, TypeVar
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.text.japanese import join_japanese
-from preorder_nn.core.text.line import Span, find_spans
+from preorder_nn.core.text.line import Span, SplitLine, find_spans
+from preorder_nn.core.text.natural import natural_gaps
+
+T = TypeVar("T")
+Spacing = Literal["tokens", "natural"]
 
 
 @dataclass(slots=True)
@@ -46,6 +52,13 @@ class Reordering:
 
     def __post_init__(self) -> None:
         check_permutation(self.order, len(self.words))
+
+    @staticmethod
+    def of_line(line: SplitLine, order: list[int]) -> "Reordering":
+        """The result for a line that the word splitter cut."""
+        return Reordering(
+            line.words, order, line.source, keeps_spaces=line.version == 1, unspaced=line.is_unspaced
+        )
 
     @property
     def positions(self) -> list[int]:
@@ -90,11 +103,61 @@ class Reordering:
             return text
         return " ".join("_".join(token.split()) or "_" for token in tokens)
 
+    @property
+    def natural_text(self) -> str:
+        """The reordered line, spaced as its source was. In source order, it is the source itself.
+
+        Words that touched touch again if they are still neighbours, and punctuation that leant on a word
+        leans on its new neighbour. A list of words has no such spacing, and is joined by spaces.
+
+        >>> words = ["I", "do", "n't", "see", "it", "."]
+        >>> Reordering(words, [0, 4, 1, 2, 3, 5], "I don't see it.").natural_text
+        "I it don't see."
+        """
+        source = " ".join(self.words) if self.source is None else self.source
+        order: list[int | None] = list(self.order)
+        if self.markers or self.dropped:
+            added = Counter(index for index, _ in self.markers)
+            own = {index: [index] * (index not in self.dropped) for index in self.order}
+            order = [slot for index in self.order for slot in (*own[index], *[None] * added[index])]
+        elif order == list(range(len(order))):
+            return source
+        elif self.unspaced:
+            return self.text
+        gaps = natural_gaps(source, self.spans, order)
+        return "".join(chain.from_iterable(zip(gaps, [*self.tokens, ""], strict=True)))
+
+    def as_text(self, spacing: Spacing) -> str:
+        """`text` for "tokens", and `natural_text` for "natural"."""
+        return self.natural_text if check_spacing(spacing) == "natural" else self.text
+
+    def restore(self, values: Sequence[T]) -> list[T]:
+        """Put one value for each of `tokens`, such as a model's predictions, back into source order.
+
+        >>> Reordering(["John", "hit", "it"], [0, 2, 1]).restore(["NOUN", "PRON", "VERB"])
+        ['NOUN', 'VERB', 'PRON']
+        """
+        if self.markers or self.dropped:
+            raise PreorderError(
+                "markers add and drop words, so values cannot be restored; leave that option out"
+            )
+        if len(values) != len(self.order):
+            raise PreorderError(
+                f"restore needs one value for each of {len(self.order)} words, not {len(values)}"
+            )
+        return [values[place] for place in self.positions]
+
     def to_dict(self) -> dict[str, Any]:
         record: dict[str, Any] = {"words": self.words, "order": self.order, "text": self.text}
         if self.markers or self.dropped:
             record |= {"markers": [list(marker) for marker in self.markers], "dropped": list(self.dropped)}
         return record
+
+
+def check_spacing(spacing: Spacing) -> Spacing:
+    if spacing not in ("tokens", "natural"):
+        raise PreorderError(f"spacing must be 'tokens' or 'natural', not {spacing!r}")
+    return spacing
 
 
 def invert(permutation: Sequence[int]) -> list[int]:

@@ -92,10 +92,13 @@ class Student(BaseReorderer):
         return self.signature.replace(self._digest, self.folder.digest(hidden_files=True))
 
     def propose(self, sentences: list[list[str]]) -> list[Proposal]:
+        return self.propose_with_groups(sentences, [])
+
+    def propose_with_groups(self, sentences: list[list[str]], groups: list[list[Group]]) -> list[Proposal]:
         from preorder_nn.student.backends.inference import find_orders
 
-        scorer = self._scorer()
-        orders = find_orders(scorer, sentences, self.decoder, self.beam_size, self.cohesion, self.batch_words)
+        search = self.decoder, self.beam_size, self.cohesion
+        orders = find_orders(self._scorer(), sentences, *search, self.batch_words, groups)
         return [Proposal(order) for order in orders]
 
     def rank_orders(

@@ -2,8 +2,11 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from enum import Enum
 from functools import partial
+from itertools import tee
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,11 +15,15 @@ import typer
 from preorder_nn.cli import options
 from preorder_nn.cli.sharding import cores_of_rank, rank_count, run_sharded
 from preorder_nn.core.errors import InputError
-from preorder_nn.core.io.corpora.formats import LINE_FORMATS, CorpusFormat, format_suffix
+from preorder_nn.core.io.corpora.formats import LINE_FORMATS, CorpusFormat, column_number, format_suffix
 from preorder_nn.core.io.corpora.reader import read_records, read_sentences
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.labels.bio_files import BioBlock, read_bio
+from preorder_nn.core.labels.conllu_files import read_conllu_blocks
+from preorder_nn.core.labels.rewriting import BlockReorderer
 from preorder_nn.core.n_best import WithNBest
 from preorder_nn.core.registry import DEFAULT_REORDERER, load, read_trees
+from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.parallel import collect_garbage_rarely
 from preorder_nn.core.runtime.progress import progress
@@ -25,13 +32,29 @@ from preorder_nn.core.streaming import reorder_records, reorder_stream
 
 class OutputFormat(str, Enum):
     text = "text"
+    natural = "natural"
     tokens = "tokens"
     order = "order"
     jsonl = "jsonl"
+    bio = "bio"
+    conllu = "conllu"
+
+
+class InsideSpans(str, Enum):
+    keep = "keep"
+    reorder = "reorder"
+
+
+# These write a file of their own format again, with its labels.
+_LABELLED = (OutputFormat.bio, OutputFormat.conllu)
 
 
 def _as_text(result: Reordering) -> str:
     return result.text
+
+
+def _as_natural_text(result: Reordering) -> str:
+    return result.natural_text
 
 
 def _as_tokens(result: Reordering) -> str:
@@ -48,6 +71,7 @@ def _as_json(result: Reordering) -> str:
 
 _RENDERERS: dict[OutputFormat, Callable[[Reordering], str]] = {
     OutputFormat.text: _as_text,
+    OutputFormat.natural: _as_natural_text,
     OutputFormat.tokens: _as_tokens,
     OutputFormat.order: _as_order,
     OutputFormat.jsonl: _as_json,
@@ -61,7 +85,12 @@ def reorder(
     pretokenized: options.Pretokenized = False,
     markers: Annotated[bool, typer.Option("--markers", help="Insert the teacher's markers.")] = False,
     input_format: options.InputFormat = None,
-    output_format: Annotated[OutputFormat, typer.Option("--format")] = OutputFormat.text,
+    output_format: Annotated[
+        OutputFormat,
+        typer.Option(
+            "--format", help="natural is spaced as the input was. bio and conllu rewrite such a file."
+        ),
+    ] = OutputFormat.text,
     protect: Annotated[
         list[str] | None, typer.Option(metavar="REGEX", help="Matches move as one. Repeatable.")
     ] = None,
@@ -80,17 +109,31 @@ def reorder(
             min=1, metavar="N", help="List each line's N best orders, with scores. Needs --format jsonl."
         ),
     ] = None,
+    source_language: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="Split words as this language. Default: the reorderer's own."),
+    ] = None,
+    inside: Annotated[
+        InsideSpans | None, typer.Option(help="The order of the words in a tagged span. Default: keep.")
+    ] = None,
 ) -> None:
-    """Reorder text, one field of a bitext, or trees: one line out for each line, or tree, in."""
+    """Reorder text, one field of a bitext, tagged words or trees: one result for each line or sentence."""
     collect_garbage_rarely()
+    if output_format in _LABELLED:
+        if input_format not in (None, output_format.value):
+            raise typer.BadParameter(f"--format {output_format.value} needs an input of the same format")
+        input_format = output_format.value
+    is_labelled = output_format in _LABELLED or input_format == "bio"
+    if inside and not is_labelled:
+        raise typer.BadParameter("--inside is for spans: it needs --input-format bio or --format conllu")
     corpus_format = CorpusFormat(
         input_format, column, header=header, quoting=quoting, split=split, subset=subset, encoding=encoding
     )
-    trees = options.names_trees(corpus_format)
+    trees = input_format != "bio" and options.names_trees(corpus_format)
     if n_best is not None and output_format is not OutputFormat.jsonl:
         raise typer.BadParameter("--n-best needs --format jsonl, which keeps one line out for each line in")
-    if n_best is not None and trees:
-        raise typer.BadParameter("--n-best reads text, not trees")
+    if n_best is not None and (trees or is_labelled):
+        raise typer.BadParameter("--n-best reads text, not trees or tags")
     if output and format_suffix(output) in (".tmx", ".parquet"):
         raise InputError(
             output, None, "the output is lines of text; TMX and Parquet are read, but not written"
@@ -100,7 +143,12 @@ def reorder(
     reorderer = load(
         model,
         **options.parse_options(
-            option, pretokenized=pretokenized, markers=markers, protect=protect, cache_dir=cache_dir
+            option,
+            pretokenized=pretokenized,
+            markers=markers,
+            protect=protect,
+            cache_dir=cache_dir,
+            source_language=source_language,
         ),
     )
     if n_best is not None:
@@ -109,9 +157,24 @@ def reorder(
         workers = workers or cores_of_rank()
     items: Iterable[Any]
     process: Callable[[Iterable[Any]], Iterator[str]]
-    if output_format is OutputFormat.text and corpus_format.name_for(file) in LINE_FORMATS:
+    is_table = corpus_format.name_for(file) in LINE_FORMATS
+    if is_labelled:
+        if getattr(reorderer, "markers", False) and output_format in _LABELLED:
+            raise typer.BadParameter("markers add and drop words, which would have no labels; leave them out")
+        reorderer = BlockReorderer(reorderer, "reorder" if inside is InsideSpans.reorder else "keep")
+        items = read_conllu_blocks(file, encoding) if trees else _read_tagged(file, corpus_format)
+        if output_format in _LABELLED:
+            # Deep trees cannot be pickled for a worker.
+            process = partial(_rewrite, reorderer, None, attrgetter("order"), 1 if trees else workers)
+        else:
+            items = (block for block in items if block.words)
+            process = partial(reorder_stream, reorderer, render=_RENDERERS[output_format], workers=workers)
+    elif is_table and output_format is OutputFormat.text:
         items = read_records(file, corpus_format)
         process = partial(reorder_records, reorderer, workers=workers)
+    elif is_table and output_format is OutputFormat.natural:
+        items = read_records(file, corpus_format)
+        process = partial(_rewrite, reorderer, attrgetter("text"), _as_natural_text, workers)
     else:
         items = (
             read_trees(file, str(input_format), encoding) if trees else read_sentences(file, corpus_format)
@@ -126,3 +189,27 @@ def reorder(
         run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")
     else:
         write(process(items))
+
+
+def _read_tagged(file: Path, corpus_format: CorpusFormat) -> Iterator[BioBlock]:
+    replace(corpus_format, column=None).refuse_unused("bio")
+    column = None if corpus_format.column is None else column_number(corpus_format.column)
+    if column is None and corpus_format.column is not None:
+        raise typer.BadParameter("for bio, --column is the number of the column that holds the words")
+    return read_bio(file, corpus_format.encoding, column)
+
+
+def _rewrite(
+    reorderer: Reorderer,
+    sentence_of: Callable[[Any], Any] | None,
+    render: Callable[[Reordering], Any],
+    workers: int | None,
+    items: Iterable[Any],
+) -> Iterator[str]:
+    """Each item of a file, filled with its result. With no `sentence_of`, the reorderer gets it whole."""
+    sent, kept = tee(items)
+    results = reorder_stream(
+        reorderer, map(sentence_of, sent) if sentence_of else sent, render, workers=workers
+    )
+    for result, item in zip(results, kept, strict=True):
+        yield item.filled(result)

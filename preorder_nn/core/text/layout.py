@@ -1,13 +1,13 @@
 """Cut a line into the pieces that a reorderer sees, and put its answers back together."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from preorder_nn.core.reordering import check_permutation, invert
 from preorder_nn.core.text.line import Reading, Span, SplitLine, merge_spans
-from preorder_nn.core.text.nesting import gather
+from preorder_nn.core.text.nesting import Group, GroupKind, gather, nest
 from preorder_nn.core.text.paired_marks import MarkPair, find_pairs
 from preorder_nn.core.text.sentences import sentence_starts
 
@@ -21,13 +21,15 @@ class Layout:
     """`pieces` holds each piece's word indices. No word leaves its piece.
 
     A piece is a sentence, or a part of one that is over-long. Paired tags are in no piece: they are
-    put back around their content. Nor are fixed words, which stay where they are.
+    put back around their content. Nor are fixed words, which stay where they are. `spans` are the
+    caller's, and `assemble` leaves it to the caller to mend them.
     """
 
     line: SplitLine
     pieces: list[Sequence[int]]
     pairs: list[MarkPair]
     frozen: Sequence[Span]
+    spans: Sequence[Group] = field(default=(), kw_only=True)
 
     def plain_pieces(self) -> list[list[str]]:
         plain = self.line.plain
@@ -46,6 +48,52 @@ class Layout:
         if not self.pairs and not self.frozen:
             return order
         return gather(order, len(self.line.words), self.pairs, self.frozen)
+
+    def line_groups(self) -> list[Group]:
+        """All that stays together in the line, `spans` included."""
+        pairs = self._paired_spans()
+        marks = {edge for start, end in pairs for edge in (start, end - 1)}
+        # Reordering the inside of a span that holds only one of two marks would move words past that mark.
+        spans = [
+            span._replace(kind="frozen")
+            if marks & {span.start, span.end - 1} and span[:2] not in pairs
+            else span
+            for span in self.spans
+        ]
+        frozen = [Group(*span, "frozen") for span in self.frozen]
+        return nest([*spans, *frozen, *(Group(*span, "brackets") for span in pairs)])
+
+    def groups_by_piece(self) -> list[list[Group]]:
+        """The line's groups, by each piece's own indices. Orders that keep them need no gathering."""
+        is_bare = (
+            len(self.pieces) == 1 and len(self.pieces[0]) == len(self.line.words) and not self.line.reading
+        )
+        if is_bare and not self.pairs and not self.frozen:
+            return [list(self.spans)]
+        # Pairs are found among the words that the reorderer sees, which in subword text are not as written.
+        seen = getattr(self, "inner", self)
+        spans = [group for group in self.line_groups() if group.kind != "brackets"] if self.spans else []
+        by_piece = []
+        for written, piece in zip(self.pieces, seen.pieces, strict=True):
+            groups = [_within(piece, start, end, "frozen") for start, end in seen.frozen]
+            for pair in seen.pairs:
+                is_whole = not pair.is_tag and piece[0] <= pair.opener[0] and pair.closer[0] <= piece[-1]
+                groups.append(
+                    _within(piece, pair.opener[0], pair.closer[1], "brackets" if is_whole else "tags")
+                )
+            groups = [group for group in groups if group.end - group.start > 1]
+            for span in self.frozen if seen is not self else ():
+                new = _within(written, *span, "frozen")
+                if new.end - new.start > 1:
+                    groups += _uncrossed(new, groups)
+            if spans:
+                own = (_within(written, *span) for span in spans)
+                groups = nest([*groups, *(group for group in own if group.end - group.start > 1)])
+            by_piece.append(groups)
+        return by_piece
+
+    def _paired_spans(self) -> list[Span]:
+        return [(pair.opener[0], pair.closer[1]) for pair in self.pairs]
 
 
 @dataclass(slots=True)
@@ -72,43 +120,67 @@ class _ReadingLayout(Layout):
         order = [index for _, written in groups for index in range(*written)]
         return gather(order, len(order), [], self.frozen) if self.line.frozen else order
 
+    def _paired_spans(self) -> list[Span]:
+        written = [span for words, span in self.groups for _ in range(*words)]
+        return [(written[start][0], written[end - 1][1]) for start, end in self.inner._paired_spans()]
 
-def _lay_out_reading(line: SplitLine, reading: Reading) -> Layout:
-    inner = lay_out(reading.line)
+
+def _lay_out_reading(line: SplitLine, reading: Reading, spans: Sequence[Group]) -> Layout:
     written = [start for words, (start, _) in reading.groups for _ in range(*words)]
+    starts = [start for _, (start, end) in reading.groups for _ in range(start, end)] if spans else []
+    inner = lay_out(reading.line, [_within(written, starts[start], end, kind) for start, end, kind in spans])
     pieces: list[Sequence[int]] = [[written[index] for index in piece] for piece in inner.pieces]
     groups = [span for words, span in reading.groups if span[1] - span[0] > 1 or words[1] - words[0] > 1]
-    return _ReadingLayout(line, pieces, [], merge_spans([*groups, *line.frozen]), inner, reading.groups)
+    frozen = merge_spans([*groups, *line.frozen])
+    return _ReadingLayout(line, pieces, [], frozen, inner, reading.groups, spans=spans)
 
 
-def lay_out(line: SplitLine) -> Layout:
+def lay_out(line: SplitLine, spans: Sequence[Group] = ()) -> Layout:
     if line.reading:
-        return _lay_out_reading(line, line.reading)
+        return _lay_out_reading(line, line.reading, spans)
     length = len(line.words)
     pairs = find_pairs(line)
     starts = sentence_starts(line, pairs)
     if not starts and not line.fixed and length <= MAX_PIECE_WORDS and not any(pair.is_tag for pair in pairs):
-        return Layout(line, [range(length)] if length else [], pairs, line.frozen)
+        return Layout(line, [range(length)] if length else [], pairs, line.frozen, spans=spans)
 
     inside_frozen = {index for start, end in line.frozen for index in range(start + 1, end)}
     cuts = [0, *(start for start in starts if start not in inside_frozen), length]
     if line.fixed:
         cuts = sorted({*cuts, *(edge for span in line.fixed for edge in span)})
-    cuts = _cut_long_pieces(line, cuts, pairs)
-    # A mark whose partner is in another piece stays where it is, so that their content stays between them.
-    pinned = [span for pair in pairs if _is_cut(pair.opener[0], pair.closer[1], cuts) for span in pair.marks]
-    pinned += [span for span in line.frozen if _is_cut(*span, cuts)]
-    cuts = sorted({*cuts, *(edge for span in pinned for edge in span)})
+    cuts = _cut_long_pieces(line, cuts, pairs, spans)
+    whole = [*line.frozen, *((start, end) for start, end, _ in spans if start < end)]
+    cuts = _pin(cuts, pairs, whole)
+    while spans and (more := _pin(cuts, pairs, whole)) != cuts:  # a new cut may fall inside another span
+        cuts = more
     hidden = {index for pair in pairs if pair.is_tag for span in pair.marks for index in range(*span)}
     hidden.update(index for span in line.fixed for index in range(*span))
     pieces = [[index for index in range(start, end) if index not in hidden] for start, end in pairwise(cuts)]
-    return Layout(line, [piece for piece in pieces if piece], pairs, line.frozen)
+    return Layout(line, [piece for piece in pieces if piece], pairs, line.frozen, spans=spans)
 
 
-def lay_out_whole(line: SplitLine) -> Layout:
+def lay_out_whole(line: SplitLine, spans: Sequence[Group] = ()) -> Layout:
     """One piece with every word, for a sentence that comes with its tree."""
     line = replace(line, fixed=(), reading=None)  # the tree says where each word belongs
-    return Layout(line, [range(len(line.words))], find_pairs(line), line.frozen)
+    return Layout(line, [range(len(line.words))], find_pairs(line), line.frozen, spans=spans)
+
+
+def _within(piece: Sequence[int], start: int, end: int, kind: GroupKind) -> Group:
+    return Group(bisect_left(piece, start), bisect_left(piece, end), kind)
+
+
+def _uncrossed(frozen: Group, groups: list[Group]) -> list[Group]:
+    """A frozen group cut at the edges of those that it would cross, as the written word "(a" does."""
+    edges = {
+        edge for group in groups for edge in (group.start, group.end) if frozen.start < edge < frozen.end
+    }
+    crosses = any(
+        (group.start in edges and group.end > frozen.end)
+        or (group.end in edges and group.start < frozen.start)
+        for group in groups
+    )
+    bounds = [frozen.start, *(sorted(edges) if crosses else ()), frozen.end]
+    return [Group(start, end, "frozen") for start, end in pairwise(bounds)]
 
 
 def _with_fixed(order: list[int], fixed: Sequence[Span]) -> list[int]:
@@ -139,14 +211,24 @@ def _encloses(order: Sequence[int], pairs: list[MarkPair]) -> bool:
     return True
 
 
+def _pin(cuts: list[int], pairs: list[MarkPair], whole: Sequence[Span]) -> list[int]:
+    """A mark whose partner is in another piece stays where it is, and so does a span that is cut."""
+    pinned = [span for pair in pairs if _is_cut(pair.opener[0], pair.closer[1], cuts) for span in pair.marks]
+    pinned += [span for span in whole if _is_cut(*span, cuts)]
+    return sorted({*cuts, *(edge for span in pinned for edge in span)})
+
+
 def _is_cut(start: int, end: int, cuts: list[int]) -> bool:
     return cuts[bisect_right(cuts, start)] < end
 
 
-def _cut_long_pieces(line: SplitLine, cuts: list[int], pairs: list[MarkPair]) -> list[int]:
-    """Cut at the strongest punctuation in a full piece's second half, outside brackets if possible."""
+def _cut_long_pieces(
+    line: SplitLine, cuts: list[int], pairs: list[MarkPair], spans: Sequence[Group]
+) -> list[int]:
+    """Cut at the strongest punctuation in a piece's second half, outside pairs and spans if possible."""
     short = [pair for pair in pairs if pair.closer[1] - pair.opener[0] < MAX_PIECE_WORDS]
     enclosed = {index for pair in short for index in range(pair.opener[0] + 1, pair.closer[1])}
+    enclosed.update(index for start, end, _ in spans for index in range(start + 1, end))
     result = [0]
     for end in cuts[1:]:
         while end - result[-1] > MAX_PIECE_WORDS:

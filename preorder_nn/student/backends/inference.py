@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from preorder_nn.core.runtime.parallel import chunked
-from preorder_nn.student.network.decoders import decode_brackets, decode_pointer
+from preorder_nn.student.network.decoders import Groups, decode_brackets, decode_pointer
 
 
 class WordPairScorer(Protocol):
@@ -31,6 +31,7 @@ def find_orders(
     beam_size: int,
     cohesion: float,
     batch_words: int | None = None,
+    groups: Groups = (),
 ) -> list[list[int]]:
     """Return each sentence's order.
 
@@ -41,6 +42,7 @@ def find_orders(
         beam_size: How many partial orders "beam" keeps.
         cohesion: For "bracket", how much keeping likely neighbours together counts.
         batch_words: How many words a batch holds. By default the scorer's own number.
+        groups: For each sentence, the words that must stay together. By default none.
     """
     by_length = defaultdict(list)
     for number, words in enumerate(sentences):
@@ -50,11 +52,12 @@ def find_orders(
     for length, numbers in by_length.items():
         for batch in chunked(numbers, max(1, (batch_words or scorer.default_batch_words) // length)):
             successor, keep = scorer.score([sentences[number] for number in batch])
+            own = [groups[number] for number in batch] if groups else ()
             if decoder == "bracket":
-                found = decode_brackets(successor, keep, cohesion)
+                found = decode_brackets(successor, keep, cohesion, own)
             else:
                 found = decode_pointer(
-                    successor, keep, scorer.lookahead, beam_size if decoder == "beam" else 1
+                    successor, keep, scorer.lookahead, beam_size if decoder == "beam" else 1, own
                 )
             for number, order in zip(batch, found.tolist(), strict=True):
                 orders[number] = order

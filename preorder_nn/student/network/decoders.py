@@ -1,26 +1,41 @@
 """From pair scores to permutations. Whatever the scores, even NaN, the result is a permutation.
 
-Arrays are those of `PointerOutput`, where node 0 is the start.
+Arrays are those of `PointerOutput`, where node 0 is the start. `groups` holds, for each sentence, the words
+that must stay together; they may nest, but not cross. Only the orders that keep them are searched.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from preorder_nn.core.runtime.compiled import compiled
+from preorder_nn.core.text.nesting import Group
 
 _LARGEST_LOGIT = 70  # far beyond a trained network's, and within float32 after exp
+_KINDS = {"tags": 0, "brackets": 1, "frozen": 2}
+_BRACKETS, _FROZEN = _KINDS["brackets"], _KINDS["frozen"]
+# What the groups demand of a span in the chart.
+_STRAIGHT, _FORBIDDEN = 1, 2
+
+Groups = Sequence[Sequence[Group]]
 
 
-def decode_pointer(successor: np.ndarray, keep: np.ndarray, lookahead: float, beam_size: int) -> np.ndarray:
+def decode_pointer(
+    successor: np.ndarray, keep: np.ndarray, lookahead: float, beam_size: int, groups: Groups = ()
+) -> np.ndarray:
     """Place words one by one, each the likely successor of the last and likely to precede all the rest."""
     upper = np.triu(keep[:, 1:, 1:], 1)
     logits = upper - upper.transpose(0, 2, 1)
     follows = np.minimum(-logits, 0) - np.log1p(np.exp(-np.abs(logits)))  # log P(j is before i)
-    return _search(np.ascontiguousarray(successor[:, :, 1:]), np.float32(lookahead) * follows, beam_size)
+    successor = np.ascontiguousarray(successor[:, :, 1:])
+    return _search(successor, np.float32(lookahead) * follows, beam_size, _as_table(groups))
 
 
-def decode_brackets(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> np.ndarray:
+def decode_brackets(
+    successor: np.ndarray, keep: np.ndarray, cohesion: float, groups: Groups = ()
+) -> np.ndarray:
     """The binary bracketing, each node straight or inverted, with the best expected tau and adjacency."""
-    return best_bracketings(*bracket_gains(successor, keep, cohesion))
+    return best_bracketings(*bracket_gains(successor, keep, cohesion), groups)
 
 
 def bracket_gains(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> tuple[np.ndarray, np.ndarray]:
@@ -33,8 +48,27 @@ def bracket_gains(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> t
     return np.tanh(np.float32(-0.5) * keep[:, 1:, 1:]), adjacent
 
 
+def best_bracketings(swap: np.ndarray, adjacent: np.ndarray, groups: Groups = ()) -> np.ndarray:
+    """CKY. `swap[s, i, j]` is won by putting j before i < j; `adjacent[s, i + 1, j]` by j right after i.
+
+    Exact for `swap`. For `adjacent`, a span keeps only the end words of its best order.
+    """
+    return _best_bracketings(swap, adjacent, _as_table(groups))
+
+
+def _as_table(groups: Groups) -> np.ndarray:
+    """A row for each group: its sentence, start, end and kind."""
+    cells = [
+        cell
+        for sentence, own in enumerate(groups)
+        for start, end, kind in own
+        for cell in (sentence, start, end, _KINDS[kind])
+    ]
+    return np.array(cells, np.int64).reshape(-1, 4)
+
+
 @compiled
-def _search(successor: np.ndarray, follows: np.ndarray, beam_size: int) -> np.ndarray:
+def _search(successor: np.ndarray, follows: np.ndarray, beam_size: int, groups: np.ndarray) -> np.ndarray:
     size, words, _ = follows.shape
     orders = np.empty((size, words), np.int32)
     # Two generations of hypotheses. A path holds its placed words, then the unplaced ones.
@@ -43,7 +77,10 @@ def _search(successor: np.ndarray, follows: np.ndarray, beam_size: int) -> np.nd
     totals = np.empty((2, beam_size), np.float32)
     choices = np.empty((beam_size, 2), np.int32)
     logits = np.empty(words, np.float32)
+    allowed = np.empty(words, np.bool_)
     for sentence in range(size):
+        own = groups[groups[:, 0] == sentence]
+        allowed[:] = True
         totals[0, 0], alive = 0, 1
         for word in range(words):
             paths[0, 0, word], ahead[0, 0, word] = word, 0
@@ -58,7 +95,11 @@ def _search(successor: np.ndarray, follows: np.ndarray, beam_size: int) -> np.nd
                     word = paths[old, beam, slot]
                     logits[slot] = successor[sentence, node, word] + ahead[old, beam, word]
                 base = totals[old, beam] - _log_sum_exp(logits, step) if beam_size > 1 else np.float32(0)
+                if len(own):
+                    _allow_next(allowed, paths[old, beam, step:], own)
                 for slot in range(step, words):
+                    if not allowed[paths[old, beam, slot]]:
+                        continue
                     total = base + logits[slot]
                     if found < beam_size or total > totals[new, found - 1]:
                         found = min(found + 1, beam_size)
@@ -82,6 +123,31 @@ def _search(successor: np.ndarray, follows: np.ndarray, beam_size: int) -> np.nd
 
 
 @compiled
+def _allow_next(allowed: np.ndarray, unplaced: np.ndarray, groups: np.ndarray) -> None:
+    """Mark the words that may come next: a group that has been entered is finished first."""
+    allowed[:] = False
+    allowed[unplaced] = True
+    for row in range(len(groups)):
+        _, start, end, kind = groups[row]
+        placed = end - start
+        for word in unplaced:
+            placed -= start <= word < end
+        if 0 < placed < end - start:
+            allowed[:start], allowed[end:] = False, False
+        if kind == _FROZEN or (kind == _BRACKETS and placed == 0):
+            allowed[start + placed + 1 : end] = False
+        elif kind == _BRACKETS:
+            tail = end - 1  # the closing mark comes last, with any group that holds it
+            for other in range(len(groups)):
+                if groups[other, 2] == end and groups[other, 1] > start:
+                    tail = min(tail, groups[other, 1])
+            if placed < tail - start:
+                allowed[tail:end] = False
+    if not allowed.any():  # groups that cross
+        allowed[unplaced] = True
+
+
+@compiled
 def _log_sum_exp(values: np.ndarray, start: int) -> np.float32:
     top, total = values[start], np.float32(0)
     for index in range(start, len(values)):
@@ -92,16 +158,30 @@ def _log_sum_exp(values: np.ndarray, start: int) -> np.float32:
 
 
 @compiled
-def best_bracketings(swap: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
-    """CKY. `swap[s, i, j]` is won by putting j before i < j; `adjacent[s, i + 1, j]` by j right after i.
+def _chart_demands(groups: np.ndarray, size: int, words: int) -> np.ndarray:
+    """A span that crosses a group is no node, and one whose first or last word must stay is not inverted."""
+    demands = np.zeros((words + 1, (words + 1) * size if len(groups) else 0), np.uint8)
+    for row in range(len(groups)):
+        sentence, start, end, kind = groups[row]
+        for left in range(end):
+            for right in range(max(left, start) + 1, words + 1):
+                if left < start < right < end or start < left < end < right:
+                    demands[right - left, left * size + sentence] |= _FORBIDDEN
+                elif start <= left and right <= end:
+                    at_a_mark = kind == _BRACKETS and (left == start or right == end)
+                    if kind == _FROZEN or at_a_mark:
+                        demands[right - left, left * size + sentence] |= _STRAIGHT
+    return demands
 
-    Exact for `swap`. For `adjacent`, a span keeps only the end words of its best order.
-    """
+
+@compiled
+def _best_bracketings(swap: np.ndarray, adjacent: np.ndarray, groups: np.ndarray) -> np.ndarray:
     size, words, _ = swap.shape
     # A chart is indexed [width, start * size + sentence], so one split of all spans of a width is one long
     # loop over neighbouring cells, which the compiler turns into vector instructions.
     shape = (words + 1, (words + 1) * size)
     sums = _corner_sums(swap)
+    demands = _chart_demands(groups, size, words)
     bonus = np.ascontiguousarray(adjacent).ravel()
     best = np.zeros(shape, np.float32)
     # The end words of a span's best order, as the two parts of an index into `bonus`.
@@ -144,8 +224,12 @@ def best_bracketings(swap: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
                 for sentence in range(size):
                     straight[sentence] += adjacent[sentence, 0, left_first[sentence]]
                     inverted[sentence] += adjacent[sentence, 0, right_first[sentence]]
+            if len(groups):
+                _rule_out(inverted[:cells], demands[width], _STRAIGHT)
             _keep_better(top, choice, straight[:cells], left)
             _keep_better(top, choice, inverted[:cells], -left)
+        if len(groups):
+            _rule_out(top[:cells], demands[width], _FORBIDDEN)
         for cell in range(cells):
             left = abs(choice[cell])
             halves = (left, cell), (width - left, cell + left * size)
@@ -168,6 +252,12 @@ def _corner_sums(swap: np.ndarray) -> np.ndarray:
                 sums[width, cell] = sums[width + 1, above] + row
             sums[0, cell] = sums[1, above]
     return sums
+
+
+@compiled
+def _rule_out(scores: np.ndarray, demands: np.ndarray, demand: int) -> None:
+    for cell in range(len(scores)):
+        scores[cell] = np.float32(-np.inf) if demands[cell] & demand else scores[cell]
 
 
 @compiled

@@ -4,7 +4,7 @@ The `conllu` package is not used because it reports no line numbers and checks n
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -35,23 +35,25 @@ class _Row(NamedTuple):
     relation: str
 
 
-def read_conllu(path: StrPath, encoding: str | None = None) -> Iterator[DependencyTree | FailedParse]:
+def read_conllu(
+    path: StrPath, encoding: str | None = None, *, lines: Iterable[tuple[int, str]] | None = None
+) -> Iterator[DependencyTree | FailedParse]:
     """Yield one tree a sentence, over its syntactic words.
 
     A sentence without heads or relations is a failed parse. If the tags of the file's first sentences are
-    not the Penn Treebank's, the universal ones are used.
+    not the Penn Treebank's, the universal ones are used. A caller that reads the file itself passes its
+    numbered `lines`.
     """
-    sentences = _sentences(path, encoding)
+    sentences = _sentences(path, enumerate(read_lines(path, encoding), 1) if lines is None else iter(lines))
     sample = list(islice(sentences, _TAG_SAMPLE))
     builder = _TreeBuilder(path, is_penn_tag_set(row.specific for rows in sample for row in rows))
     yield from map(builder.build, chain(sample, sentences))
 
 
-def _sentences(path: StrPath, encoding: str | None) -> Iterator[list[_Row]]:
+def _sentences(path: StrPath, lines: Iterator[tuple[int, str]]) -> Iterator[list[_Row]]:
     rows: list[_Row] = []
     names_a_sentence = False
     width = None
-    lines = enumerate(read_lines(path, encoding), start=1)
     for number, line in lines:
         if not line.strip():
             if rows or names_a_sentence:

@@ -1,0 +1,179 @@
+"""Does pre-ordered English teach a slot tagger for other languages better? Runs the example on xSID.
+
+    python benchmarks/transfer.py --data xsid    # makes the runs that are not stored yet
+    python benchmarks/transfer.py                # only prints the table of those that are
+
+The folder holds train.en.bio.gz, and dev.LANGUAGE.bio for each language. Those are the only test sets, so
+nothing here was chosen by them. All systems of a seed get the same sentences, steps and first weights.
+"""
+
+import json
+import platform
+import random
+import runpy
+import tempfile
+import time
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from statistics import mean
+from typing import Annotated, Any
+
+import typer
+
+from preorder_nn import BaseReorderer, Proposal, load
+from preorder_nn.core.io.output import write_lines
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "train_token_classifier.py"
+RESULTS = Path(__file__).parent / "results" / "transfer.json"
+FORMAT_VERSION = 1
+
+LANGUAGES = {"en": "English", "ja": "Japanese", "tr": "Turkish", "kk": "Kazakh"}
+OTHERS = ("ja", "tr", "kk")
+SEEDS = (1, 2, 3)
+SOURCE, STUDENT, SHUFFLED, TEACHER = SYSTEMS = ("identity", "en-sov-v2", "shuffled", "precedence-tuned-v2")
+SIZES = {"5,000 sentences, one pass": (5000, 1), "All sentences, three passes": (None, 3)}
+TRAINING = {
+    "per_device_train_batch_size": 12,
+    "learning_rate": 2e-4,
+    "warmup_steps": 0.1,
+    "optim": "adamw_torch_fused",
+    "train_sampling_strategy": "group_by_length",
+}
+
+
+class Shuffled(BaseReorderer):
+    """The control: as much disorder, with the same spans whole, and no language's order."""
+
+    name = SHUFFLED
+
+    def __init__(self, seed: int) -> None:
+        super().__init__()
+        self.seed = seed
+
+    def settings(self) -> dict[str, str]:
+        return {"seed": str(self.seed)}
+
+    def propose(self, sentences: list[list[str]]) -> list[Proposal]:
+        dice = (random.Random(f"{self.seed} {words}") for words in sentences)
+        return [
+            Proposal(one.sample(range(len(words)), len(words)))
+            for one, words in zip(dice, sentences, strict=True)
+        ]
+
+
+def plan() -> Iterator[dict[str, Any]]:
+    """Each run's settings, with the runs that answer most first."""
+    for sentences, passes in SIZES.values():
+        for systems in ((SOURCE, STUDENT, SHUFFLED), (TEACHER,)):
+            for seed in SEEDS:
+                for system in systems:
+                    training = {**TRAINING, "num_train_epochs": passes, "seed": seed}
+                    yield {"system": system, "sentences": sentences, "probability": 0.5, "training": training}
+
+
+def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
+    import torch
+    from transformers import TrainingArguments
+
+    example, started = runpy.run_path(str(EXAMPLE)), time.process_time()
+    tests = [str(data / f"dev.{language}.bio") for language in LANGUAGES]
+    sample = {key: settings[key] for key in ("sentences", "probability")}
+    options = example["Options"](str(data / "train.en.bio.gz"), tests, **sample)
+    system, seed = settings["system"], settings["training"]["seed"]
+    reorderer = Shuffled(seed) if system == SHUFFLED else load(system)
+    with tempfile.TemporaryDirectory() as folder:
+        quiet = {
+            "save_strategy": "no",
+            "disable_tqdm": True,
+            "logging_steps": 50,
+            "dataloader_pin_memory": False,
+        }
+        arguments = TrainingArguments(folder, **quiet, **settings["training"])
+        trainer, scores = example["run"](options, arguments, reorderer)
+        past_spaces = [score_past_spaces(example, trainer, test) for test in tests]
+    return {
+        "settings": settings,
+        "f1": {language: round(score, 2) for language, score in zip(LANGUAGES, scores, strict=True)},
+        "f1_past_spaces": {
+            language: round(score, 2) for language, score in zip(LANGUAGES, past_spaces, strict=True)
+        },
+        "model": options.model,
+        "reorderer": reorderer.signature,
+        "steps": trainer.state.global_step,
+        "cpu_seconds": round(time.process_time() - started),
+        "hardware": f"{processor()}, threads: {torch.get_num_threads()}, device: {arguments.device}",
+        "versions": {name: version(name) for name in ("torch", "transformers", "datasets")},
+    }
+
+
+def score_past_spaces(example: dict[str, Any], trainer: Any, path: str) -> float:
+    """The same model, read at a word's second piece where the first is a bare "▁", as often in Japanese."""
+    tokenizer, names = trainer.processing_class, list(trainer.model.config.id2label.values())
+    space = tokenizer.convert_tokens_to_ids("▁")
+
+    def move(row: dict[str, Any]) -> dict[str, Any]:
+        words = list(row["words"])
+        for place, word in enumerate(row["words"][:-2]):
+            if word is not None and row["input_ids"][place] == space and row["words"][place + 1] is None:
+                words[place : place + 2] = [None, word]
+        return {"words": words}
+
+    data = example["read"](path).map(
+        example["encode"], batched=True, fn_kwargs={"tokenizer": tokenizer, "names": names}
+    )
+    return example["span_f1"](trainer.model, data.map(move), names)
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next(
+        (line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine()
+    )
+
+
+def table(runs: list[dict[str, Any]], measure: str) -> Iterator[str]:
+    """Means over the stored seeds. A gain is over the source order of the same seeds."""
+    head = ["Training", "Reorderer", "Seeds", *LANGUAGES.values(), "Mean of the three", "Gain, by seed"]
+    yield f"| {' | '.join(head)} |"
+    yield "|---" * len(head) + "|"
+    for size, (sentences, _) in SIZES.items():
+        scores: dict[str, dict[int, dict[str, float]]] = {system: {} for system in SYSTEMS}
+        for one in runs:
+            if (settings := one["settings"])["sentences"] == sentences and settings in plan():
+                others = mean(one[measure][language] for language in OTHERS)
+                scores[settings["system"]][settings["training"]["seed"]] = {**one[measure], "others": others}
+        for system, own in scores.items():
+            if own:
+                means = [f"{mean(one[key] for one in own.values()):.1f}" for key in (*LANGUAGES, "others")]
+                paired = [seed for seed in own if system != SOURCE and seed in scores[SOURCE]]
+                gains = [f"{own[seed]['others'] - scores[SOURCE][seed]['others']:+.1f}" for seed in paired]
+                yield f"| {' | '.join([size, system, str(len(own)), *means, ', '.join(gains)])} |"
+
+
+def main(
+    data: Annotated[Path | None, typer.Option(help="The folder of xSID. Without it, nothing is run.")] = None,
+    results: Annotated[Path, typer.Option(help="Each run is stored here as it ends.")] = RESULTS,
+    past_spaces: Annotated[bool, typer.Option(help="Show the scores that skip a bare ▁ piece.")] = False,
+) -> None:
+    stored = (
+        json.loads(results.read_text())
+        if results.exists()
+        else {"format_version": FORMAT_VERSION, "runs": []}
+    )
+    if stored["format_version"] != FORMAT_VERSION:
+        raise typer.BadParameter(f"{results} has the format version {stored['format_version']}")
+    runs = stored["runs"]
+    missing = [settings for settings in plan() if all(one["settings"] != settings for one in runs)]
+    while data and missing:
+        runs.append(run(missing.pop(0), data))
+        write_lines(results, [json.dumps(stored, indent=1)])
+    print(*table(runs, "f1_past_spaces" if past_spaces else "f1"), sep="\n")
+    print(
+        f"\n{len(missing)} runs are still to be made. Hardware:", *sorted({one["hardware"] for one in runs})
+    )
+
+
+if __name__ == "__main__":
+    typer.run(main)

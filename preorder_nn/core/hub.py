@@ -87,7 +87,7 @@ def _refusal(error: Any) -> str:
     from huggingface_hub import errors
 
     status = error.response.status_code
-    if isinstance(error, errors.EntryNotFoundError):
+    if isinstance(error, errors.RemoteEntryNotFoundError):
         return f"the repository has no file {error.response.url.path.rpartition('/')[2]}"
     if status == 401:
         return f"the token is not valid, or the repository is private or absent (401); {_LOG_IN}"

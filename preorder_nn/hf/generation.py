@@ -69,8 +69,11 @@ def _run(model: Any, batch: Any, options: dict[str, Any]) -> Any:
     try:
         with torch.no_grad():
             return model.eval().generate(**batch.to(device), **options)
+    except ValueError as error:  # such as a setting that `generate` does not know
+        raise PreorderError(f"cannot generate: {error}") from error
     finally:
-        model.train(was_training)
+        if was_training:
+            model.train()
 
 
 def _max_new_tokens(model: Any, limits: list[tuple[Any, Any]], source_length: int, given: int) -> int:

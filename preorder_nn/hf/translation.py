@@ -7,23 +7,51 @@ from itertools import zip_longest
 from os import PathLike
 from typing import Any
 
-from preorder_nn.core.errors import PreorderError, PreorderWarning
+import torch
+
+from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
+from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import Reorderer
+from preorder_nn.core.reordering import Spacing, check_spacing
 from preorder_nn.core.runtime.parallel import chunked
-from preorder_nn.core.text.line import ENGLISH, JAPANESE
-from preorder_nn.core.text.words import Sentence, WordSplitter
+from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence
 from preorder_nn.hf.generation import Generated, generate_from_prompts, generate_from_sources
 from preorder_nn.hf.inputs.columns import as_python
 from preorder_nn.hf.inputs.encoding import Encoded, SourceEncoder, SourceSentence, length_limit
 from preorder_nn.hf.inputs.prompts import PromptEncoder
 from preorder_nn.hf.inputs.sources import reorder_sources, restore, source_text
-from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model, reorderer_for
-from preorder_nn.hf.modeling.record import read_record
+from preorder_nn.hf.modeling.loading import (
+    HUB_OPTIONS,
+    load_tokenizer,
+    load_translation_model,
+    reorderer_for,
+    set_languages,
+)
+from preorder_nn.hf.modeling.models import is_equipped
+from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
+from preorder_nn.hf.modeling.record import Record, read_record
+from preorder_nn.hf.modeling.reorderers import as_reorderer
 
 Order = Sequence[int]
 
 _BATCHES_SORTED_TOGETHER = 32
 _ENDED: Any = object()
+_DTYPES = ("auto", "float32", "bfloat16", "float16")
+_UNTOUCHED = (
+    "the model records no pre-ordering, so it reads each source as it is. If it was trained on reordered "
+    "text, name that reorderer (-m, or reorderer=); if it needs a prefix or a prompt, give that"
+)
+
+
+class SentenceError(PreorderError):
+    """A fault of one sentence. The caller may know which file that came from."""
+
+    def __init__(self, number: int, cause: str) -> None:
+        super().__init__(number, cause)
+        self.number, self.cause = number, cause
+
+    def __str__(self) -> str:
+        return f"line {self.number} {self.cause}"
 
 
 def translate(
@@ -36,7 +64,7 @@ def translate(
     """One translation for each sentence. An empty one gives "", and `None` gives `None`.
 
     Args:
-        model: A folder, a Hub id or a model, that was trained through `DataCollatorForPreordering`.
+        model: A folder, a Hub id or a model.
         sentences: The sources in their own order, as strings or lists of words.
         orders: One permutation for each sentence, in place of a reorderer.
         **options: Those of `Translator`, such as `num_beams` or `device`.
@@ -48,14 +76,25 @@ class Translator:
     """Keeps a model, its tokenizer and its reorderer loaded.
 
     Args:
-        model: A folder, a Hub id or a model, that was trained through `DataCollatorForPreordering`. It may
-            be a PEFT adapter.
+        model: A folder, a Hub id or a model. It may be a PEFT adapter. One that was not trained through
+            `DataCollatorForPreordering` has no record, and reads each source as it is, or in the mode "text"
+            if it is given a reorderer or orders.
         tokenizer: Needed with a loaded model. By default the one in the folder.
         reorderer: By default the one that the model records.
         batch_size: Sentences in one call of `generate`.
         device: By default the model stays where it is.
         truncate: Cut a source that is too long for the model, with a warning, in place of an error.
-        **generation: Passed to `generate`, such as `num_beams`.
+        dtype: "float32", "bfloat16", "float16", or "auto" for that of the saved weights. By default float32
+            on a CPU, and "auto" elsewhere.
+        revision: A branch, tag or commit on the Hub.
+        prefix: For a model with no record, as in the collator.
+        prompt: For a decoder-only model with no record, as in the collator.
+        chat: Likewise.
+        spacing: For a model with no record, how the reordered text is spaced, as in the collator.
+        source_code: A multilingual tokenizer's code for the source language, such as "eng_Latn".
+        target_code: Its code for the target language. By default, both are those that it was saved with.
+        **generation: Passed to `generate`, such as `num_beams`; but `token`, `cache_dir`, `subfolder` and
+            `local_files_only` go to `from_pretrained`.
     """
 
     def __init__(
@@ -67,6 +106,14 @@ class Translator:
         batch_size: int = 32,
         device: str | None = None,
         truncate: bool = False,
+        dtype: str | torch.dtype | None = None,
+        revision: str | None = None,
+        prefix: str | None = None,
+        prompt: str | None = None,
+        chat: bool | None = None,
+        spacing: Spacing | None = None,
+        source_code: str | None = None,
+        target_code: str | None = None,
         **generation: Any,
     ) -> None:
         if batch_size < 1:
@@ -75,35 +122,26 @@ class Translator:
             raise PreorderError(
                 "translate gives one text for each sentence; for more, call generate yourself"
             )
-        self.model = load_translation_model(model) if isinstance(model, str | PathLike) else model
-        record = read_record(self.model.config)
-        if record is None or record.probability is None:
-            raise PreorderError(
-                "the model does not record how its source was pre-ordered; "
-                "give it to DataCollatorForPreordering as model= before you save it"
+        where = {key: generation.pop(key) for key in HUB_OPTIONS if key in generation}
+        self.model, self.tokenizer = _open(model, tokenizer, device, dtype, where | {"revision": revision})
+        if batch_size > 1 and self.model.dtype in (torch.bfloat16, torch.float16):
+            message = (
+                f"in {self.model.dtype}, a translation can change with the other sentences of its batch; "
+                "to rule that out, use the dtype float32 or a batch size of 1"
             )
-        # The folder that a loaded model came from may hold the tokenizer as it was before training.
-        if tokenizer is None and self.model is model:
-            raise PreorderError("with a model that is already loaded, pass its tokenizer too")
-        self.tokenizer = load_tokenizer(model) if tokenizer is None else tokenizer
-        if device is not None:
-            try:
-                self.model.to(device)
-            except (RuntimeError, AssertionError) as error:  # torch asserts that it was built for CUDA
-                raise PreorderError(
-                    f"cannot use the device {device!r}: {str(error).splitlines()[0]}"
-                ) from error
-        self.record, self.batch_size, self.truncate, self.generation = (
-            record,
-            batch_size,
-            truncate,
-            generation,
-        )
+            warnings.warn(message, PreorderWarning, stacklevel=2)
+        record = read_record(self.model.config)
+        self._is_untouched = record is None and not is_equipped(self.model)
+        if (
+            source_code
+            or target_code
+            or (self._is_untouched and not getattr(self.tokenizer, "tgt_lang", None))
+        ):
+            set_languages(self.tokenizer, source_code, target_code)
+        self.record = record = self._complete(record, prefix, prompt, chat, spacing)
+        self.batch_size, self.truncate, self.generation = batch_size, truncate, generation
         self._given_reorderer = reorderer
         self._reorderer: Reorderer | None = None
-        reads_japanese = record.reorderer is not None and f"|source:{JAPANESE}|" in record.reorderer.signature
-        language = JAPANESE if reads_japanese else ENGLISH
-        self._splitter = WordSplitter(record.pretokenized, version=record.splitter_version, language=language)
         self._limit = length_limit(self.model.config)
         self._encoder: SourceEncoder | PromptEncoder
         if record.prompt is None:
@@ -114,6 +152,42 @@ class Translator:
             )
             if self._limit is not None:  # the translation needs positions too
                 self._limit -= self._limit // 4
+
+    @property
+    def folders(self) -> list[StrPath]:
+        """Where the weights and the recorded reorderer came from. For an adapter, that is its base."""
+        recorded = self.record.reorderer
+        return [name for name in (self.model.config.name_or_path, recorded and recorded.name) if name]
+
+    def _complete(
+        self,
+        record: Record | None,
+        prefix: str | None,
+        prompt: str | None,
+        chat: bool | None,
+        spacing: Spacing | None,
+    ) -> Record:
+        """The model's own record, or for an untouched model one that is made of the arguments."""
+        if self._is_untouched:
+            has_prompt = not self.model.config.is_encoder_decoder
+            if not has_prompt and (prompt is not None or chat is not None):
+                raise PreorderError(PROMPT_NEEDS_DECODER_ONLY)
+            return Record(
+                mode="text",
+                splitter_version=SPLITTER_VERSION,
+                prefix=prefix or "",
+                prompt=Prompt.of(self.tokenizer, prompt, chat) if has_prompt else None,
+                spacing=check_spacing(spacing or "tokens"),
+            )
+        if record is None or record.probability is None:
+            raise PreorderError(
+                "the model does not record how its source was pre-ordered; "
+                "give it to DataCollatorForPreordering as model= before you save it"
+            )
+        for name, value in {"prefix": prefix, "prompt": prompt, "chat": chat, "spacing": spacing}.items():
+            if value is not None and value != getattr(record, name, None):
+                raise PreorderError(f"the model records how it reads its source, so leave {name} out")
+        return record
 
     def stream(
         self, sentences: Iterable[Sentence | None], orders: Iterable[Order | None] | None = None
@@ -148,7 +222,14 @@ class Translator:
         has_reorderer = self._given_reorderer is not None
         if has_orders and has_reorderer:
             raise PreorderError("give either a reorderer or orders, not both")
-        if not self.record.probability:
+        if self._is_untouched:
+            if self.record.spacing != "tokens" and not has_orders and not has_reorderer:
+                raise PreorderError("spacing is for reordered text; name a reorderer, or leave it out")
+            if self._given_reorderer is not None:
+                self._reorderer = self._reorderer or as_reorderer(self._given_reorderer)
+            elif not has_orders:
+                warnings.warn(_UNTOUCHED, PreorderWarning, stacklevel=3)
+        elif not self.record.probability:
             if has_orders or has_reorderer:
                 raise PreorderError("the model was trained with probability=0, so it takes no pre-ordering")
         elif has_orders:
@@ -165,29 +246,53 @@ class Translator:
         elif self._reorderer is not None:
             results = reorder_sources(self._reorderer, sentences)
         sources = [
-            SourceSentence(*one, max_length=self._limit) for one in zip(sentences, results, strict=True)
+            SourceSentence(*one, max_length=self._limit, spacing=self.record.spacing)
+            for one in zip(sentences, results, strict=True)
         ]
         rows = dict(
             zip((number for number, _ in lines), self._encoder(sources) if lines else [], strict=True)
         )
         for number, row in rows.items():
             if row.truncated and not self.truncate:
-                raise PreorderError(
-                    f"line {number} is longer than the model's {self._limit} tokens; "
-                    "split it, or let it be cut (--truncate, or truncate=True)"
+                raise SentenceError(
+                    number,
+                    f"is longer than the model's {self._limit} tokens; "
+                    "split it, or let it be cut (--truncate, or truncate=True)",
                 )
         return rows
 
     def _restore(self, number: int, sentence: Sentence, order: Order) -> Any:
         try:
-            return restore(sentence, order, None, self._splitter)
+            return restore(sentence, order, None, self.record.splitter)
         except PreorderError as error:
-            raise PreorderError(f"line {number}: {error}") from None
+            raise SentenceError(number, f"does not fit its order: {error}") from None
 
     def _generate(self, rows: list[Encoded]) -> Generated:
         if isinstance(self._encoder, PromptEncoder):
             return generate_from_prompts(self.model, self._encoder, rows, self.generation)
         return generate_from_sources(self.model, self.tokenizer, rows, self.generation)
+
+
+def _open(
+    model: Any, tokenizer: Any, device: str | None, dtype: Any, where: dict[str, Any]
+) -> tuple[Any, Any]:
+    if isinstance(model, str | PathLike):
+        # Half precision is the choice of a GPU's memory. It makes the output depend on the batch.
+        kind = str(dtype or ("float32" if str(device or "cpu") == "cpu" else "auto")).removeprefix("torch.")
+        if kind not in _DTYPES:
+            raise PreorderError(f"unknown dtype {kind!r}; {suggest(kind, _DTYPES)}")
+        name, model = model, load_translation_model(model, dtype=kind, **where)
+        tokenizer = load_tokenizer(name, **where) if tokenizer is None else tokenizer
+    elif given := [name for name, value in {"dtype": dtype, **where}.items() if value is not None]:
+        raise PreorderError(f"{given[0]} is for loading a model, and this one is loaded already")
+    elif tokenizer is None:  # the folder that it came from may hold the tokenizer as it was before training
+        raise PreorderError("with a model that is already loaded, pass its tokenizer too")
+    if device is not None:
+        try:
+            model.to(device)
+        except (RuntimeError, AssertionError) as error:  # torch asserts that it was built for CUDA
+            raise PreorderError(f"cannot use the device {device!r}: {str(error).splitlines()[0]}") from error
+    return model, tokenizer
 
 
 def _side_by_side(sentences: Iterable[Any], orders: Iterable[Any] | None) -> Iterator[tuple[Any, Any]]:

@@ -3,12 +3,21 @@ import json
 import pickle
 import shutil
 
+import huggingface_hub
 import pytest
 import torch
 import transformers
 from peft import AutoPeftModelForSeq2SeqLM, LoraConfig, PeftModel, get_peft_model
 
-from preorder_nn import DataCollatorForPreordering, PreorderError, equip, load_translation_model, translate
+from preorder_nn import (
+    DataCollatorForPreordering,
+    PreorderError,
+    PreorderWarning,
+    Translator,
+    equip,
+    load_translation_model,
+    translate,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*length limit", "ignore:.*pin_memory")
 
@@ -126,3 +135,78 @@ def test_a_moved_base_and_damaged_notes_are_named(saved, tmp_path):
 def test_equip_comes_before_peft(base_of):
     with pytest.raises(PreorderError, match="before it is wrapped in a PeftModel"):
         equip(get_peft_model(base_of(), LoraConfig(task_type="SEQ_2_SEQ_LM")))
+
+
+HUB_NAME, OLD, NEW = "some-lab/model", "f" * 40, "0" * 40
+
+
+@pytest.fixture
+def hub_cache(model_of, tokenizer_of, tmp_path, monkeypatch):
+    """The Hub's cache after two downloads: the tag v1, and main, which differs in a single weight."""
+    repository, model = tmp_path / "hub" / "models--some-lab--model", model_of("t5")
+    (repository / "refs").mkdir(parents=True)
+    for branch, commit in [("v1", OLD), ("main", NEW)]:
+        (repository / "refs" / branch).write_text(commit)
+        model.get_encoder().final_layer_norm.weight.data[-1] = 1 if commit == OLD else 9
+        model.save_pretrained(repository / "snapshots" / commit)
+        tokenizer_of("t5").save_pretrained(repository / "snapshots" / commit)
+    monkeypatch.setattr(huggingface_hub.constants, "HF_HUB_CACHE", str(repository.parent))
+    return repository.parent
+
+
+def save_adapter(base, tokenizer, folder):
+    model = get_peft_model(base, LoraConfig(task_type="SEQ_2_SEQ_LM"))
+    DataCollatorForPreordering(tokenizer, model, mode="text", **COLUMNS)
+    model.save_pretrained(folder)
+    return json.loads((folder / "preordering.json").read_text())["base_revision"]
+
+
+@pytest.mark.parametrize(("revision", "commit"), [("v1", OLD), (None, NEW)])
+@pytest.mark.parametrize("load", [transformers.AutoModelForSeq2SeqLM.from_pretrained, load_translation_model])
+def test_an_adapter_stays_on_the_commit_of_its_base(
+    hub_cache, tokenizer_of, tmp_path, load, revision, commit
+):
+    base = load(HUB_NAME, revision=revision, dtype="bfloat16")
+    assert save_adapter(base, tokenizer_of("t5"), tmp_path / "adapter") == commit
+    for branch in hub_cache.glob("*/refs/*"):  # the branches move on
+        branch.write_text(NEW if commit == OLD else OLD)
+    for again in (load_translation_model, AutoPeftModelForSeq2SeqLM.from_pretrained):
+        weight = again(tmp_path / "adapter").get_encoder().final_layer_norm.weight[-1]
+        assert weight == (1 if commit == OLD else 9)
+
+
+def test_a_commit_that_cannot_be_found_is_not_guessed(hub_cache, tokenizer_of, tmp_path):
+    where = {"revision": "v1", "cache_dir": shutil.move(hub_cache, tmp_path / "elsewhere")}
+    assert save_adapter(load_translation_model(HUB_NAME, **where), tokenizer_of("t5"), tmp_path) == OLD
+    base = transformers.AutoModelForSeq2SeqLM.from_pretrained(HUB_NAME, **where)
+    with pytest.warns(PreorderWarning, match="cannot tell which commit"):
+        assert save_adapter(base, tokenizer_of("t5"), tmp_path) is None
+
+
+def test_translate_takes_a_revision(hub_cache, tmp_path):
+    (hub_cache / "models--some-lab--model" / "snapshots" / NEW / "tokenizer.json").write_text("damaged")
+    translator = Translator(HUB_NAME, revision="v1", reorderer="identity", max_new_tokens=2)
+    assert translator.model.get_encoder().final_layer_norm.weight[-1] == 1
+    assert len(list(translator.stream(["a dog"]))) == 1
+    with pytest.raises(PreorderError, match="'some-lab/model' is no folder here.*not in the cache"):
+        translate(HUB_NAME, ["a dog"], revision="v2")
+    with pytest.raises(PreorderError, match="revision is for a Hub id"):
+        translate(tmp_path, ["a dog"], revision="v1")
+
+
+@pytest.mark.parametrize("mode", ["text", "positions"])
+@pytest.mark.parametrize("unfrozen", [False, True])
+def test_a_loaded_marian_model_is_saved_as_it_was_trained(
+    base_of, tokenizer_of, trainer_of, rows, tmp_path, mode, unfrozen
+):
+    model = equip(base_of("marian")) if mode == "positions" else base_of("marian")
+    sinusoids = model.get_decoder().embed_positions.weight.clone()
+    collator = DataCollatorForPreordering(tokenizer_of("marian"), model, mode=mode, **COLUMNS)
+    if unfrozen:
+        model.requires_grad_(True)
+    trainer = trainer_of(model, collator, rows)
+    trainer.train()
+    trainer.save_model(tmp_path / "trained")
+    assert unfrozen or torch.equal(model.get_decoder().embed_positions.weight, sinusoids)
+    loaded, batch = load_translation_model(tmp_path / "trained"), collator(rows)
+    assert torch.equal(loaded(**batch).logits, model.eval()(**batch).logits)

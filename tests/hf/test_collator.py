@@ -3,9 +3,17 @@ import pickle
 import pytest
 import torch
 from datasets import Dataset
-from transformers import DataCollatorForSeq2Seq, Trainer
+from peft import LoraConfig, get_peft_model
+from transformers import DataCollatorForSeq2Seq
 
-from preorder_nn import DataCollatorForPreordering, Preorder, PreorderError, PreorderWarning, equip
+from preorder_nn import (
+    DataCollatorForPreordering,
+    Preorder,
+    PreorderError,
+    PreorderWarning,
+    equip,
+    load_translation_model,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has not seen the model")
 
@@ -200,18 +208,6 @@ def test_probability_zero_is_the_plain_baseline(collator_of, tokenizer_of, rows,
     assert torch.equal(batch["input_ids"], expected["input_ids"])
 
 
-@pytest.mark.parametrize("workers", [0, 1])
-def test_trainer_augments_in_training_and_never_in_evaluation(collator_of, model_of, trainer_of, workers):
-    model, seen = equip(model_of("marian")), {True: [], False: []}
-    model.register_forward_pre_hook(
-        lambda module, _, batch: seen[module.training].extend(reordered_rows(batch)), with_kwargs=True
-    )
-    collator = collator_of(model=model, mode="positions", probability=1e-9)
-    dataset = Dataset.from_list([row_of("John hit")] * 2)
-    trainer_of(model, collator, dataset, eval_strategy="epoch", dataloader_num_workers=workers).train()
-    assert seen == {True: [False] * 4, False: [True] * 4}
-
-
 def test_a_collator_can_be_sent_to_a_spawned_worker(collator_of, model_of, rows):
     collator = collator_of(model=equip(model_of("marian")), mode="positions", reorderer="identity")
     assert as_lists(pickle.loads(pickle.dumps(collator))(rows)) == as_lists(collator(rows))
@@ -254,28 +250,103 @@ def test_untokenized_rows_can_be_grouped_by_length(collator_of, model_of, tokeni
     assert trainer.train().global_step == 2
 
 
-def test_evaluation_is_found_by_trainers_public_methods_or_not_at_all(
-    collator_of, model_of, trainer_of, monkeypatch
-):
-    model, seen = equip(model_of("marian")), []
+@pytest.fixture
+def watched(collator_of, model_of):
+    """A collator that in training reorders nothing, its model, and what that saw in each of its modes."""
+    model, seen = equip(model_of("marian")), {True: [], False: []}
+    model.register_forward_pre_hook(
+        lambda module, _, batch: seen[module.training].extend(reordered_rows(batch)), with_kwargs=True
+    )
+    return collator_of(model=model, mode="positions", probability=1e-9), model, seen
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+@pytest.mark.parametrize("streaming", [False, True])
+@pytest.mark.parametrize("every", [1, 3])  # in the middle of an epoch, or at its end
+def test_trainer_augments_in_training_and_never_in_evaluation(watched, trainer_of, workers, streaming, every):
+    collator, model, seen = watched
+    dataset = Dataset.from_list([row_of("John hit")] * 6)
+    settings = {"eval_strategy": "steps", "eval_steps": every, "dataloader_num_workers": workers}
+    dataset = dataset.to_iterable_dataset() if streaming else dataset
+    trainer = trainer_of(model, collator, dataset, max_steps=4, **settings)
+    trainer.train()
+    trainer.predict(dataset)
+    trainer.train()
+    assert seen[True] == [False] * 16
+    assert len(seen[False]) >= 18 and all(seen[False])
+
+
+def test_evaluation_is_found_behind_an_adapter_and_without_the_model(collator_of, model_of, trainer_of):
+    rows, seen = Dataset.from_list([row_of("John hit")] * 2), []
+    model = get_peft_model(equip(model_of("marian")), LoraConfig(task_type="SEQ_2_SEQ_LM"))
     model.register_forward_pre_hook(lambda _, __, batch: seen.extend(reordered_rows(batch)), with_kwargs=True)
-    collator, rows = collator_of(model=model, mode="positions", probability=1e-9), [row_of("John hit")] * 2
-    trainer = trainer_of(model, collator, rows)
-    loop = Trainer.evaluation_loop
-    monkeypatch.setattr(loop, "__code__", loop.__code__.replace(co_name="renamed_upstream"))
+    options = {"mode": "positions", "probability": 1e-9}
+    trainer = trainer_of(model, collator_of(model=model, **options), rows.to_iterable_dataset(), max_steps=1)
     trainer.evaluate()
-    assert seen == [True, True]
+    trainer.train()
+    trainer = trainer_of(model, collator_of(**options), rows, max_steps=1)
+    with pytest.warns(PreorderWarning, match="pass model="):
+        trainer.evaluate()
+    trainer.train()
+    assert seen == [True, True, False, False] * 2
 
-    def evaluation_loop():  # not the Trainer's
-        return reordered_rows(collator(rows))
 
-    assert evaluation_loop() == [False, False]
+@pytest.mark.parametrize("training", [False, True])
+def test_a_loop_that_was_taken_for_the_other_kind_is_an_error(watched, trainer_of, training):
+    collator, model, seen = watched
+    stream = Dataset.from_list([row_of("John hit")] * 2).to_iterable_dataset()
 
-    class Inspecting(Trainer):
-        def inspect_rows(self, collator):
-            return reordered_rows(collator(rows))
+    def run(collator):
+        trainer = trainer_of(model, collator, stream, max_steps=1)
+        if training:
+            model.eval()
+            trainer.train()
+        else:  # the model is in evaluation mode, but nobody has just put it there
+            with torch.no_grad():
+                for batch in trainer.get_eval_dataloader():
+                    model(**batch)
 
-    with pytest.raises(PreorderError, match="Trainer.inspect_rows fetched.*for_evaluation"):
-        Inspecting.inspect_rows(trainer, collator)
-    assert Inspecting.inspect_rows(trainer, collator.for_training()) == [False, False]
-    assert Inspecting.inspect_rows(trainer, collator.for_evaluation()) == [True, True]
+    with pytest.raises(PreorderError, match="took a loop for.*for_training.*for_evaluation"):
+        run(collator)
+    run(collator.for_training() if training else collator.for_evaluation())
+    assert seen[training][-2:] == [not training] * 2
+
+
+@pytest.mark.parametrize(
+    "row", [{"translation": {"en": "a dog"}}, {"translation": {"en": "a dog", "ja": None}}]
+)
+def test_rows_to_predict_need_no_target(collator_of, model_of, trainer_of, row):
+    model = model_of("marian")
+    collator, settings = collator_of(model=model), {"predict_with_generate": True, "generation_max_length": 3}
+    trainer = trainer_of(model, collator, [row] * 2, **settings)
+    with pytest.warns(PreorderWarning, match="no 'translation.ja', so they get no labels"):
+        output = trainer.predict([row] * 2)
+    assert len(output.predictions) == 2 and output.label_ids is None
+    assert "labels" not in collator.for_evaluation()([row])
+    with pytest.raises(PreorderError, match="Trainer.predict|filter such rows") as refusal:
+        trainer.train()
+    assert "remove_unused_columns" not in str(refusal.value)
+
+
+@pytest.mark.filterwarnings("error::preorder_nn.PreorderWarning")
+def test_targets_that_the_tokenizer_cannot_write_are_reported_once(collator_of, tokenizer_of):
+    collator, rows = collator_of("t5"), [{"translation": {"en": "a", "ja": "犬が走る"}}]
+    collator([{"translation": {"en": "a", "ja": ""}}])
+    with pytest.warns(PreorderWarning, match="50% of the first 2 target tokens.*add_missing_characters"):
+        collator(rows)
+    collator(rows)
+    with pytest.warns(PreorderWarning, match="50%"):
+        collator_of("t5", target=None)([rows[0] | tokenized(tokenizer_of("t5"), rows)[0]])
+
+
+@pytest.mark.filterwarnings("error::preorder_nn.PreorderWarning")
+def test_a_pretrained_model_is_warned_of_the_default_mode(collator_of, model_of, tmp_path):
+    collator_of(model=model_of("t5"))
+    model_of("t5").save_pretrained(tmp_path)
+    collator_of(model=load_translation_model(tmp_path), mode="text")
+    collator_of(model=load_translation_model(tmp_path), probability=0)
+    with pytest.warns(PreorderWarning, match="'text' changes .* mode='positions'.* does not") as caught:
+        collator = collator_of(model=(model := load_translation_model(tmp_path)))
+    assert len(caught) == 1 and model.config.preordering["mode"] == "text"
+    collator.record(load_translation_model(tmp_path))
+    collator_of(model=model)  # it has been trained in that mode

@@ -5,6 +5,9 @@ from importlib.resources import files
 
 import pytest
 import torch
+from datasets import Dataset
+from peft import LoraConfig, get_peft_model
+from typer.testing import CliRunner
 
 from preorder_nn import (
     DataCollatorForPreordering,
@@ -13,8 +16,10 @@ from preorder_nn import (
     Translator,
     equip,
     load,
+    load_translation_model,
     translate,
 )
+from preorder_nn.cli.main import app
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*length limit")
 
@@ -133,15 +138,16 @@ def test_the_librarys_default_length_does_not_cut_translations(save):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"format_version": 3, "news": 1}, "upgrade preorder-nn"),
+        ({"format_version": 4, "news": 1}, "upgrade preorder-nn"),
         ({"mode": "other"}, "preordering.mode"),
-        (None, "does not record"),
+        ({"splitter_version": 99}, "version 99 of the word splitter.*upgrade"),
+        ({"probability": None}, "does not record"),
     ],
 )
 def test_a_bad_record_is_refused(save, edit, message):
     path = save() / "config.json"
     config = json.loads(path.read_text())
-    path.write_text(json.dumps(config | {"preordering": edit and config["preordering"] | edit}))
+    path.write_text(json.dumps(config | {"preordering": config["preordering"] | edit}))
     with pytest.raises(PreorderError, match=message):
         translate(path.parent, [SENTENCE])
 
@@ -181,12 +187,127 @@ def test_a_second_collator_cannot_change_the_record_unasked(model_of, tokenizer_
     assert attach(mode="concat", overwrite_record=True)["mode"] == "concat"
 
 
-def test_the_command(save, cli, tmp_path):
+def test_the_command(save, tmp_path):
     folder, sentences, orders = save(None, "positions"), ["a red dog", "", "Sam saw"], [[2, 0, 1], [], [1, 0]]
     (tmp_path / "orders").write_text("2 0 1\n\n1 0\n")
     options = ["--order", tmp_path / "orders", "--beams", 2, "--max-new-tokens", 4]
-    done = cli("translate", folder, *options, stdin="\r\n".join(sentences))
+    (tmp_path / "in").write_bytes("\r\n".join(sentences).encode())
+    output = run(folder, tmp_path / "in", *options)
     expected = translate(folder, sentences, orders=orders, num_beams=2, max_new_tokens=4)
-    assert done.stdout.split("\n") == [*expected, ""]
+    assert output.split("\n") == [*expected, ""]
     assert expected[0] != expected[2]
-    assert "-m names" in cli("translate", folder, "--option", "markers=true", check=False).stderr
+    with pytest.raises(PreorderError, match="-m names"):
+        run(folder, "--option", "markers=true")
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, ["translate", *map(str, arguments)], catch_exceptions=False).stdout
+
+
+@pytest.fixture
+def untouched(model_of, tokenizer_of, tmp_path):
+    def save(name="marian", dtype=torch.float32):
+        model_of(name).to(dtype).save_pretrained(tmp_path / name)
+        tokenizer_of(name).save_pretrained(tmp_path / name)
+        return tmp_path / name
+
+    return save
+
+
+def test_a_model_with_no_record_reads_what_it_is_told_to(untouched, reverse):
+    folder, sentence = untouched(), "Sam can't hit."
+    with pytest.warns(PreorderWarning, match="records no pre-ordering"):
+        assert what_the_encoder_reads(folder, sentence, prefix="a: ") == "a: Sam can't hit."
+    assert what_the_encoder_reads(folder, sentence, reorderer="identity") == "Sam ca n't hit ."
+    assert what_the_encoder_reads(folder, sentence, [[0, 3, 1, 2, 4]], spacing="natural") == "Sam hit can't."
+    for options, message in [
+        ({"prompt": "{source}"}, "takes a prefix"),
+        ({"spacing": "natural"}, "reorderer"),
+    ]:
+        with pytest.raises(PreorderError, match=message):
+            translate(folder, [sentence], **options)
+
+
+@pytest.mark.filterwarnings("ignore:.*records no pre-ordering")
+def test_a_decoder_only_model_with_no_record_gets_a_prompt(causal_of):
+    translator, seen = Translator(causal_of()[0].name_or_path, prompt="translate: {source}", chat=True), []
+    translator.model.generate = lambda input_ids, **_: seen.append(input_ids[0]) or input_ids
+    list(translator.stream(["a dog"]))
+    assert (
+        translator.tokenizer.decode(seen[0]) == "<|start|>user\ntranslate: a dog<|end|>\n<|start|>assistant\n"
+    )
+
+
+def test_a_multilingual_model_with_no_record_needs_its_languages(untouched):
+    path = untouched("nllb") / "tokenizer_config.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"tgt_lang": None}))
+    with pytest.raises(PreorderError, match="needs a source_code and a target_code"):
+        Translator(path.parent)
+    assert (
+        Translator(path.parent, source_code="eng_Latn", target_code="kor_Hang").tokenizer.tgt_lang
+        == "kor_Hang"
+    )
+
+
+def test_no_argument_contradicts_the_record_or_is_ignored(save):
+    folder = save(prefix="a: ")
+    assert what_the_encoder_reads(folder, "dog", prefix="a: ") == "a: dog"
+    for options, message in [
+        ({"prefix": "b: "}, "leave prefix out"),
+        ({"spacing": "natural"}, "leave spacing out"),
+        ({"target_code": "ja"}, "takes no source_code or target_code"),
+        ({"dtype": "float23"}, "did you mean 'float32'"),
+        ({"beams": 2}, "cannot generate.*beams"),
+    ]:
+        with pytest.raises(PreorderError, match=message):
+            translate(folder, ["a"], **options)
+
+
+def test_half_precision_is_used_only_on_request(untouched):
+    folder = untouched(dtype=torch.bfloat16)
+    assert Translator(folder).model.dtype == torch.float32
+    with pytest.warns(PreorderWarning, match="can change with the other sentences of its batch"):
+        half = Translator(folder, dtype="auto")
+    assert (
+        half.model.dtype
+        == Translator(folder, dtype=torch.bfloat16, batch_size=1).model.dtype
+        == torch.bfloat16
+    )
+    with pytest.raises(PreorderError, match="loaded already"):
+        Translator(half.model, tokenizer=half.tokenizer, dtype="float32")
+
+
+def test_the_command_reads_every_corpus_format(save, tmp_path):
+    folder, sentences = save(), ["a red dog", "Sam saw"]
+    expected = translate(folder, sentences, max_new_tokens=4)
+    assert expected[0] != expected[1]
+    data = Dataset.from_dict({"id": ["1", "2"], "en": sentences})
+    data.to_csv(tmp_path / "in.tsv", sep="\t")
+    data.to_json(tmp_path / "in.jsonl")
+    data.to_parquet(tmp_path / "in.parquet")
+    data.save_to_disk(tmp_path / "dataset")
+    for name in ("in.tsv", "in.jsonl", "in.parquet", "dataset"):
+        assert run(folder, tmp_path / name, "--column=en", "--max-new-tokens=4").splitlines() == expected
+
+
+def test_the_command_names_the_file_of_a_long_line(save, tmp_path):
+    folder, long = save(), "dog " * 80
+    (tmp_path / "in.en").write_text(f"a\n\n{long}\n")
+    (tmp_path / "in.tsv").write_text(f"en\tja\na\tb\n{long}\tb\n")
+    with pytest.raises(PreorderError, match="in.en, line 3: the line is longer than the model's 64 tokens"):
+        run(folder, tmp_path / "in.en")
+    with pytest.raises(PreorderError, match="in.tsv: the source of row 2 is longer"):
+        run(folder, tmp_path / "in.tsv", "--column=en")
+
+
+def test_the_command_overwrites_none_of_its_inputs(untouched, tokenizer_of, tmp_path):
+    base, adapter, data = untouched("t5"), tmp_path / "adapter", tmp_path / "data"
+    model = get_peft_model(load_translation_model(base), LoraConfig(task_type="SEQ_2_SEQ_LM"))
+    model.save_pretrained(adapter)
+    tokenizer_of("t5").save_pretrained(adapter)
+    Dataset.from_dict({"en": ["a"]}).save_to_disk(data)
+    for file in (adapter / "adapter_model.safetensors", base / "model.safetensors", data / "state.json"):
+        content = file.read_bytes()
+        with pytest.raises(PreorderError, match="would overwrite"):
+            run(adapter, data, "--column=en", "-o", file)
+        assert file.read_bytes() == content

@@ -4,20 +4,23 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from preorder_nn.alignment.examples import parse_order
 from preorder_nn.cli import options
 from preorder_nn.cli.sharding import rank_count
-from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.core.io.files import read_lines
-from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
+from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat, format_suffix
+from preorder_nn.core.io.corpora.reader import read_sentences
+from preorder_nn.core.io.files import StrPath, read_lines
+from preorder_nn.core.io.output import refuse_overwriting, write_lines
 from preorder_nn.core.registry import load
 from preorder_nn.core.runtime.progress import progress
 
 _BATCH_SIZE = 32
+_NOT_LINES = (".tmx", ".parquet")
 
 
 def translate(
@@ -52,12 +55,55 @@ def translate(
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes for a treelet system. Default: one a core.")
     ] = None,
+    input_format: options.CorpusInputFormat = None,
+    column: options.Column = None,
+    header: options.Header = None,
+    quoting: options.Quoting = None,
+    split: options.Split = None,
+    subset: options.Subset = None,
+    dtype: Annotated[
+        str | None,
+        typer.Option(
+            help="float32, bfloat16, float16, or auto for the saved one. Default: float32 on a CPU."
+        ),
+    ] = None,
+    revision: Annotated[str | None, typer.Option(help="A branch, tag or commit on the Hub.")] = None,
+    prefix: Annotated[
+        str | None, typer.Option(help="For a model with no record: the text before each source, as T5 needs.")
+    ] = None,
+    prompt: Annotated[
+        str | None, typer.Option(help="For a decoder-only model with no record: text with {source} in it.")
+    ] = None,
+    chat: Annotated[
+        bool | None,
+        typer.Option("--chat/--no-chat", help="Put the prompt into the chat template.", show_default=False),
+    ] = None,
+    spacing: Annotated[
+        str | None,
+        typer.Option(help="For a model with no record: tokens or natural, for the reordered text."),
+    ] = None,
+    source_code: Annotated[
+        str | None, typer.Option(help="A multilingual model's code for the source, such as eng_Latn.")
+    ] = None,
+    target_code: Annotated[str | None, typer.Option(help="Its code for the target language.")] = None,
 ) -> None:
     """Translate, with the pre-ordering that the model was trained with, or with a treelet system."""
     from preorder_nn.core.translation_systems import is_system  # pydantic is slow to import
 
     if rank_count() > 1:
         raise PreorderError("translate runs in one process; start it without torchrun")
+    corpus_format = CorpusFormat(
+        input_format, column, header=header, quoting=quoting, split=split, subset=subset, encoding=encoding
+    )
+    is_text = corpus_format.checked_for(file) == TEXT
+    inputs: list[StrPath] = [one for one in (file, Path(model), order, reorderer) if one is not None]
+    if output is not None:  # before a model takes its time to load
+        refuse_overwriting(output, inputs)
+        if (suffix := format_suffix(output)) in _NOT_LINES:
+            raise InputError(output, None, f"the output is one translation a line, which is no {suffix} file")
+    reading = {"prefix": prefix, "prompt": prompt, "chat": chat, "spacing": spacing}
+    loading = {"dtype": dtype, "revision": revision, "source_code": source_code, "target_code": target_code}
+    settings: dict[str, Any] = reading | loading
     if is_system(model):
         is_given = {
             "--reorderer": reorderer is not None,
@@ -67,13 +113,12 @@ def translate(
             "--batch-size": batch_size != _BATCH_SIZE,
             "--device": device != "cpu",
             "--truncate": truncate,
+            **{"--" + name.replace("_", "-"): value is not None for name, value in settings.items()},
         }
         for flag in filter(is_given.get, is_given):
             raise PreorderError(f"{flag} is for neural models, and {model} is a treelet system")
-        texts = _translate_with_system(model, option, read_lines(file, encoding), workers)
-        write_lines(
-            output, progress(texts, "translating"), inputs=[file, *Path(model).expanduser().iterdir()]
-        )
+        texts = _translate_with_system(model, option, read_sentences(file, corpus_format), workers)
+        write_lines(output, progress(texts, "translating"), inputs)
         return
     if workers is not None:
         raise PreorderError("--workers is for treelet systems; a neural model uses all cores by itself")
@@ -85,7 +130,7 @@ def translate(
 
     from transformers.utils import logging
 
-    from preorder_nn.hf.translation import Translator
+    from preorder_nn.hf.translation import SentenceError, Translator
 
     logging.disable_progress_bar()
     translator = Translator(
@@ -94,16 +139,23 @@ def translate(
         batch_size=batch_size,
         device=device,
         truncate=truncate,
+        **settings,
         **options.parse_options(None, num_beams=beams, max_new_tokens=max_new_tokens),
     )
     orders = None
     if order is not None:
         numbered = enumerate(read_lines(order, encoding), start=1)
         orders = (parse_order(line, order, number) for number, line in numbered)
-    translations = translator.stream(read_lines(file, encoding), orders)
+    translations = translator.stream(read_sentences(file, corpus_format), orders)
     # A byte-level model can write a line break.
     lines = (" ".join((text or "").splitlines()) for text in translations)
-    write_lines(output, progress(lines, "translating"), inputs=list(filter(None, [file, order, reorderer])))
+    try:
+        write_lines(output, progress(lines, "translating"), inputs + translator.folders)
+    except SentenceError as error:
+        if is_text:
+            raise InputError(file, error.number, f"the line {error.cause}") from None
+        # A header or a cell with line breaks comes between a row's number and its line's.
+        raise InputError(file, None, f"the source of row {error.number} {error.cause}") from None
 
 
 def _translate_with_system(

@@ -9,13 +9,13 @@ from tokenizers import Tokenizer, decoders, models, pre_tokenizers, processors, 
 from transformers import MarianConfig, MarianMTModel, PreTrainedTokenizerFast
 
 from preorder_nn.augment.schedule import DEFAULT_TAG
-from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.experiments.data.corpus import PreparedCorpus
 from preorder_nn.experiments.neural.settings import ModelSettings
 from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
-from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
+from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model, set_languages
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.vocabulary import add_missing_characters, grow_embeddings, vocabulary_size
 
@@ -35,7 +35,7 @@ def _training_texts(corpus: PreparedCorpus) -> Iterator[str]:
 def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: Stages) -> Stage:
     """A stage that holds the tokenizer. For a pretrained model, its key follows the weights too."""
     if settings.pretrained:
-        tokenizer = _pretrained_tokenizer(settings, settings.pretrained)
+        tokenizer = open_tokenizer(settings, settings.pretrained)
         model = load_translation_model(settings.pretrained)
         if settings.add_characters:  # the sources too: a reverse system writes them, and the others read them
             add_missing_characters(model, tokenizer, _training_texts(corpus))
@@ -55,26 +55,9 @@ def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: S
     return stages.run("vocabulary", "both languages", inputs, work)
 
 
-def _pretrained_tokenizer(settings: ModelSettings, name: str) -> Any:
-    tokenizer = load_tokenizer(name)
-    codes = {"src_lang": settings.source_code, "tgt_lang": settings.target_code}
-    if not hasattr(tokenizer, "src_lang"):
-        if any(codes.values()):
-            raise PreorderError("this model's tokenizer takes no source_code or target_code; see prefix")
-        return tokenizer
-    known = {*tokenizer.get_vocab(), *getattr(tokenizer, "lang_code_to_id", ())}
-    if not known.issuperset(codes.values()):
-        raise PreorderError(
-            "a multilingual model needs a source_code and a target_code that its tokenizer knows, "
-            f"not {settings.source_code!r} and {settings.target_code!r}"
-        )
-    return tokenizer
-
-
-def open_tokenizer(settings: ModelSettings, folder: Path) -> Any:
+def open_tokenizer(settings: ModelSettings, folder: StrPath) -> Any:
     tokenizer = load_tokenizer(folder)
-    if settings.source_code:
-        tokenizer.src_lang, tokenizer.tgt_lang = settings.source_code, settings.target_code
+    set_languages(tokenizer, settings.source_code, settings.target_code)
     return tokenizer
 
 

@@ -5,7 +5,6 @@ import inspect
 import random
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from os import PathLike
 from typing import Any
 
@@ -14,7 +13,7 @@ from transformers import BatchEncoding, DataCollatorForSeq2Seq
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.reorderer import Reorderer, digest
-from preorder_nn.hf.inputs.callers import UnknownLoopError, trainer_is_evaluating
+from preorder_nn.core.reordering import Spacing, check_spacing
 from preorder_nn.hf.inputs.columns import ORDER_COLUMN, TEXT_COLUMN, as_python
 from preorder_nn.hf.inputs.encoding import (
     NO_MARKERS_IN_POSITIONS,
@@ -23,15 +22,16 @@ from preorder_nn.hf.inputs.encoding import (
     add_positions,
     length_limit,
 )
+from preorder_nn.hf.inputs.loops import may_be_evaluating, trainer_is_evaluating, watch_evaluations
 from preorder_nn.hf.inputs.prompts import PromptEncoder
-from preorder_nn.hf.inputs.sources import check_sentence, source_text
-from preorder_nn.hf.inputs.stored import Orders, read_required
+from preorder_nn.hf.inputs.stored import Orders, read_required, read_sentence
+from preorder_nn.hf.inputs.targets import Targets
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit
 from preorder_nn.hf.inputs.tokenized import count_tokens, follow_tokenized
 from preorder_nn.hf.modeling.adapters import keep_record_in_adapters
 from preorder_nn.hf.modeling.model_inputs import POSITIONS, Mode, shifted_right
 from preorder_nn.hf.modeling.models import NOT_EQUIPPED, guard, is_equipped, unwrapped
-from preorder_nn.hf.modeling.prompt import Prompt
+from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
 from preorder_nn.hf.modeling.record import Record, RecordedReorderer, read_record, write_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer
 
@@ -50,6 +50,19 @@ _RAW_ROWS = (
 )
 
 
+def _advice_on_modes(model: Any) -> str:
+    other = (
+        "mode='positions', with equip(model), does not"
+        if model.config.is_encoder_decoder
+        else "mode='positions' does not, but is only for encoder-decoders; mode='concat' keeps the source too"
+    )
+    return (
+        "the default mode 'text' changes the word order and the spacing that this pretrained model reads, "
+        f"which can undo much of what it knows. {other}. To go on, pass mode='text', and consider "
+        "spacing='natural'"
+    )
+
+
 class DataCollatorForPreordering(DataCollatorForSeq2Seq):
     """Pre-orders and tokenizes the source, then pads like its base class, whose arguments come first.
 
@@ -66,9 +79,10 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         label_pad_token_id: The label that the loss ignores.
         return_tensors: "pt" or "np".
         source: The column of strings or word lists. Dots lead into a nested column.
-        target: The column of translations. Without it, the rows' own `labels` are used, if any.
+        target: The column of translations, which rows for `Trainer.predict` may lack. Without it, the rows'
+            own `labels` are used, if any.
         reorderer: A reorderer or a name for `load`. Not needed if every row has a stored order.
-        mode: "text", "positions" or "concat".
+        mode: "text", which is the default, "positions" or "concat".
         prefix: A task prefix or language token to put before each source.
         separator: Stands between the halves of "concat". By default the tokenizer's separator or end token,
             and for a decoder-only model a line break.
@@ -83,8 +97,9 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         order_column: The stored orders. None always reorders on the fly.
         pretokenized: Without a reorderer, says that stored orders index what white space separates.
         markers: Without a reorderer, says that the stored text has markers or dropped words.
-        splitter_version: Says which word splitter made stored orders that have no text beside them: 1 is
-            that of release 0.1.
+        splitter_version: Says which word splitter made stored orders that have no text beside them.
+        spacing: "tokens" puts a space between all words of the reordered text, as in "do n't go ."; "natural"
+            spaces them as the source did. The mode "positions" always reads the source as it is.
         keep_columns: Columns to pass on, besides those that the model's `forward` names.
         overwrite_record: Allow other settings than those that the model has recorded.
     """
@@ -106,7 +121,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         source: str,
         target: str | None = None,
         reorderer: Reorderer | str | None = None,
-        mode: Mode = "text",
+        mode: Mode | None = None,
         prefix: str = "",
         separator: str | None = None,
         probability: float = 1.0,
@@ -122,6 +137,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         prompt: str | None = None,
         chat: bool | None = None,
         splitter_version: int | None = None,
+        spacing: Spacing = "tokens",
     ) -> None:
         self._thread_limit = WorkerThreadLimit()
         # The base class warns about a `max_length` that it does not pad to.
@@ -132,6 +148,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         if not 0 <= probability <= 1:
             raise PreorderError(f"probability must be from 0 to 1, not {probability}")
         self.source, self.target, self.probability, self.seed = source, target, probability, seed
+        self.spacing = check_spacing(spacing)
         self.reorderer = None if reorderer is None else as_reorderer(reorderer)
         self.keep_columns = [keep_columns] if isinstance(keep_columns, str) else list(keep_columns)
         self._orders = Orders(
@@ -140,7 +157,10 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         if mode == "positions" and self._orders.markers:
             raise PreorderError(NO_MARKERS_IN_POSITIONS)
         self._evaluating: bool | None = None  # None leaves it to the `Trainer` that calls
-        self._layout = (mode, prefix, separator, prompt, chat)
+        self._may_lack_target = False
+        self._targets = Targets(tokenizer, target)
+        self._is_mode_unset = mode is None
+        self._layout = (mode or "text", prefix, separator, prompt, chat)
         self._lengths = (truncation, max_length, max_target_length)
         if isinstance(model, str | PathLike):
             message = (
@@ -159,9 +179,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         has_prompt = prompt is not None or chat is not None
         is_causal = has_prompt if model is None else not model.config.is_encoder_decoder
         if has_prompt and not is_causal:
-            raise PreorderError(
-                "prompt and chat are for decoder-only models; an encoder-decoder takes a prefix"
-            )
+            raise PreorderError(PROMPT_NEEDS_DECODER_ONLY)
         self._encoder: SourceEncoder | PromptEncoder
         if is_causal:
             layout = Prompt.of(self.tokenizer, prompt, chat)
@@ -212,8 +230,14 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
             separator=encoder.separator,
             prompt=encoder.prompt if isinstance(encoder, PromptEncoder) else None,
             probability=self.probability,
+            spacing="tokens" if encoder.mode == "positions" else self.spacing,
         )
         write_record(inner, record, overwrite, self.reorderer)
+        if self._is_mode_unset and inner.name_or_path and self.probability and not (old and old.probability):
+            self._is_mode_unset = False
+            warnings.warn(_advice_on_modes(inner), PreorderWarning, stacklevel=2)
+        if 0 < self.probability < 1:
+            watch_evaluations(inner)
         guard(inner)
         keep_record_in_adapters(inner, getattr(model, "peft_config", None))
 
@@ -243,13 +267,23 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
         # A spawned worker cannot see the loop that started it. But a copy may be made for other reasons too.
-        with suppress(UnknownLoopError):
-            if 0 < self.probability < 1 and self._is_evaluating():
-                state["_evaluating"] = True
+        if self.follows_loop and self._is_evaluating():
+            state["_evaluating"] = True
+        state["_may_lack_target"] = self._allows_no_target()
         return state
 
+    @property
+    def follows_loop(self) -> bool:
+        """Whether its batches depend on the running loop being for training or for evaluation."""
+        return self._evaluating is None and 0 < self.probability < 1
+
+    def _allows_no_target(self) -> bool:
+        if self._evaluating is None:
+            return self._may_lack_target or may_be_evaluating(self._inner)
+        return self._evaluating
+
     def _is_evaluating(self) -> bool:
-        return trainer_is_evaluating() if self._evaluating is None else self._evaluating
+        return trainer_is_evaluating(self._inner) if self._evaluating is None else self._evaluating
 
     def __call__(self, features: Sequence[Row], return_tensors: str | None = None) -> Any:
         self._thread_limit.apply()
@@ -258,7 +292,10 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         elif self._encoder.mode == "positions":
             warnings.warn(_UNCHECKED_MODEL, PreorderWarning, stacklevel=1)
         sources = [
-            SourceSentence(self._read(row, self.source), max_length=self._source_length) for row in features
+            SourceSentence(
+                read_sentence(row, self.source), max_length=self._source_length, spacing=self.spacing
+            )
+            for row in features
         ]
         if isinstance(self._encoder, PromptEncoder):
             if given := sorted({"input_ids", "labels"} & set(features[0])):
@@ -269,18 +306,24 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         completed = self._orders.complete([sources[i] for i in chosen], [features[i] for i in chosen])
         for index, source in zip(chosen, completed, strict=True):
             sources[index] = source
+        targets = self._targets.read(features, self._allows_no_target)
         if isinstance(self._encoder, PromptEncoder):
-            return self._causal_batch(self._encoder, sources, features, return_tensors)
-        return self._seq2seq_batch(sources, features, return_tensors)
+            return self._causal_batch(self._encoder, sources, targets, features, return_tensors)
+        return self._seq2seq_batch(sources, targets, features, return_tensors)
 
     def _causal_batch(
-        self, encoder: PromptEncoder, sources: list[SourceSentence], features: Sequence[Row], kind: str | None
+        self,
+        encoder: PromptEncoder,
+        sources: list[SourceSentence],
+        targets: list[str] | None,
+        features: Sequence[Row],
+        kind: str | None,
     ) -> Any:
-        if self.target is None:
+        if targets is None:
             prompts, answers = encoder(sources), None
         else:
-            targets = [source_text(self._read(row, self.target)) for row in features]
             prompts, answers = encoder.examples(sources, targets, self._target_length)
+            self._targets.count_unknown(answers)
         self._check_length(max(map(len, encoder.pad(prompts, answers)["input_ids"])))
         batch: dict[str, Any] = encoder.pad(
             prompts, answers, self.max_length or 0, self.pad_to_multiple_of or 1, self.label_pad_token_id
@@ -288,14 +331,21 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         batch |= {name: [read_required(row, name) for row in features] for name in self.keep_columns}
         return BatchEncoding(batch, tensor_type=kind or self.return_tensors)
 
-    def _seq2seq_batch(self, sources: list[SourceSentence], features: Sequence[Row], kind: str | None) -> Any:
+    def _seq2seq_batch(
+        self,
+        sources: list[SourceSentence],
+        targets: list[str] | None,
+        features: Sequence[Row],
+        kind: str | None,
+    ) -> Any:
         encoded = self._encoder(sources)
         rows = [{"input_ids": one.ids, **self._kept(row)} for one, row in zip(encoded, features, strict=True)]
-        if self.target is not None:
-            for row, labels in zip(rows, self._labels(features, self.target), strict=True):
+        if targets is not None:
+            for row, labels in zip(rows, self._labels(targets), strict=True):
                 row.pop("label", None)
                 row["labels"] = labels
         self._check_length(max(len(row.get(name) or ()) for row in rows for name in ("input_ids", "labels")))
+        self._targets.count_unknown([row.get("labels") or () for row in rows])
         batch = super().__call__(rows, kind)
         if batch["labels"] is None:  # `Seq2SeqTrainer` would take the key for labels
             del batch["labels"]
@@ -315,19 +365,11 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
             return
         batch["decoder_input_ids"] = inputs if torch.is_tensor(batch["labels"]) else inputs.numpy()
 
-    def _read(self, row: Row, column: str) -> Any:
-        sentence = read_required(row, column)
-        if sentence is None:
-            raise PreorderError(f"{column!r} is None in a row; filter such rows out before training")
-        check_sentence(sentence)
-        return sentence
-
     def _kept(self, row: Row) -> dict[str, Any]:
         kept = {name: as_python(row[name]) for name in row if name in self._model_inputs}
         return kept | {name: read_required(row, name) for name in self.keep_columns}
 
-    def _labels(self, features: Sequence[Row], column: str) -> list[list[int]]:
-        texts = [source_text(self._read(row, column)) for row in features]
+    def _labels(self, texts: list[str]) -> list[list[int]]:
         limit = self._target_length
         return self.tokenizer(
             text_target=texts, truncation=limit is not None, max_length=limit, return_attention_mask=False

@@ -8,7 +8,7 @@ import torch
 from transformers import BatchEncoding
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.reordering import Reordering, invert
+from preorder_nn.core.reordering import Reordering, Spacing, invert
 from preorder_nn.core.text.words import Sentence, find_spans
 from preorder_nn.hf.inputs.sources import source_text, split_language_token
 from preorder_nn.hf.inputs.subwords import token_ids, tokenize_words
@@ -22,12 +22,13 @@ class SourceSentence(NamedTuple):
     result: Reordering | None = None
     stored_text: str | None = None  # holds the markers, which a stored order does not
     max_length: int | None = None
+    spacing: Spacing = "tokens"
 
     @property
     def reordered(self) -> str | None:
         if self.result is None:
             return None
-        return self.result.text if self.stored_text is None else self.stored_text
+        return self.result.as_text(self.spacing) if self.stored_text is None else self.stored_text
 
 
 class Encoded(NamedTuple):

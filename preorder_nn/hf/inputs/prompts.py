@@ -115,6 +115,8 @@ class PromptEncoder:
         text, reordered = source_text(source.sentence).strip(), source.reordered
         if reordered is None:
             return [text]
+        if source.spacing == "natural":  # it has kept the space around the source
+            reordered = reordered.strip()
         return [reordered] if self.mode == "text" else [text, second_half(reordered)]
 
     def _shortened(self, halves: list[str], length: int) -> list[int]:

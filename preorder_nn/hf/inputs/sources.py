@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
+from preorder_nn.core.languages import language
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering, check_permutation, invert
 from preorder_nn.core.text.markup import LANGUAGE_TOKEN
@@ -102,23 +103,30 @@ def possible_results(
         # The text shows how the words were split, so the splitter and its settings are not needed.
         words = [tokens[place] for place in invert(order)]
         if _are_words_of(source, words):
-            return [Reordering(words, list(order), source)]
-    results: list[Reordering] = []
-    errors = []
-    for version in sorted(range(1, SPLITTER_VERSION + 1), key=lambda version: version != splitter.version):
+            unspaced = not splitter.pretokenized and not language(splitter.language).spaced
+            return [Reordering(words, list(order), source, unspaced=unspaced)]
+    fits, errors = [], []
+    for version in versions_from(splitter.version):
         try:
-            result = _fit(source, order, text, splitter.with_version(version), markers)
+            fits.append(_fit(source, order, text, splitter.with_version(version), markers))
         except PreorderError as error:
             errors.append(error)
-        else:
-            if all(result.words != other.words for other in results):
-                results.append(result)
-    if not results:
+    if not fits:
         raise errors[0]
+    results: list[Reordering] = []
+    # Version 1 kept the spaces inside a word, so its text can look like a later one's natural text.
+    for result in [one for one in fits if one.text == text] or fits:
+        if all(result.words != other.words for other in results):
+            results.append(result)
     if text is not None and len(results) > 1:  # a text with markers still shows most of the words
         tokens = text.split()
         return [max(results, key=lambda result: sum(word in tokens for word in result.words))]
     return results
+
+
+def versions_from(first: int) -> list[int]:
+    """All the versions of the word splitter: `first`, and then the others from the latest back."""
+    return [first, *(version for version in range(SPLITTER_VERSION, 0, -1) if version != first)]
 
 
 def _fit(
@@ -131,7 +139,7 @@ def _fit(
         raise PreorderError(f"the order has {len(order)} words, but {source!r:.80} has {len(words)}")
     result = Reordering(words, list(order), source_text(source), keeps_spaces=splitter.version == 1)
     result.unspaced = line.is_unspaced
-    if text is not None and text != result.text and not (markers and _is_edit_of(result, text)):
+    if text is not None and not _is_text_of(result, text, markers):
         raise PreorderError(f"{text!r:.80} is not {source!r:.80} in the stored order")
     return result
 
@@ -146,7 +154,14 @@ def _are_words_of(source: str, words: list[str]) -> bool:
     return not source[done:].strip()
 
 
-def _is_edit_of(result: Reordering, text: str) -> bool:
+def _is_text_of(result: Reordering, text: str, markers: bool) -> bool:
+    """In either spacing."""
+    if text == result.text or text == result.natural_text:
+        return True
+    return markers and (_is_edit_of(result.tokens, text) or _is_edit_of(result.natural_text.split(), text))
+
+
+def _is_edit_of(tokens: list[str], text: str) -> bool:
     """Edits drop a few words at most; another sentence's text shares only a few."""
-    blocks = SequenceMatcher(None, result.tokens, text.split(), autojunk=False).get_matching_blocks()
-    return sum(block.size for block in blocks) >= (len(result.words) - 1) // 2
+    blocks = SequenceMatcher(None, tokens, text.split(), autojunk=False).get_matching_blocks()
+    return sum(block.size for block in blocks) >= (len(tokens) - 1) // 2

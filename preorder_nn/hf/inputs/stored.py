@@ -11,9 +11,11 @@ from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
 from preorder_nn.hf.inputs.columns import ORDER_COLUMN, TEXT_COLUMN, MissingColumnError, read_field
 from preorder_nn.hf.inputs.encoding import SourceSentence
 from preorder_nn.hf.inputs.sources import (
+    check_sentence,
     describe_doubt,
     possible_results,
     reorder_sources,
+    versions_from,
 )
 from preorder_nn.hf.modeling.reorderers import with_splitter_version
 
@@ -107,11 +109,12 @@ class Orders:
                 f"the column {self.order_column!r} does not fit the source: {error}. "
                 "If the source has changed, map Preorder again, without in_place; if the order is of "
                 "pretokenized words or the text has markers, pass pretokenized=True or markers=True; "
-                "for raw Japanese, pass the reorderer; "
+                "for raw text in another language than English, pass the reorderer; "
                 "to ignore the column, order_column=None."
             ) from None
         result = results[0] if len(results) == 1 else self._settle_doubt(source.sentence, results)
-        return source._replace(result=result, stored_text=text)
+        # Without markers the text adds nothing to the order, so it may have been stored in either spacing.
+        return source._replace(result=result, stored_text=text if self.markers else None)
 
     def _settle_doubt(self, sentence: Sentence, results: list[Reordering]) -> Reordering:
         """With no text beside it, an order may fit the words of two versions."""
@@ -122,15 +125,15 @@ class Orders:
                 if (result.words, result.order) == (fresh.words, fresh.order):
                     return result
         raise PreorderError(
-            f"{describe_doubt(sentence, *results[:2])}; pass splitter_version=1 if release 0.1 made "
-            f"the column {self.order_column!r}, and splitter_version={SPLITTER_VERSION} otherwise"
+            f"{describe_doubt(sentence, *results[:2])}; say which made the column {self.order_column!r}: "
+            f"splitter_version=1 is that of release 0.1, 2 that of 0.2, and {SPLITTER_VERSION} today's"
         )
 
     def _in_each_version(self, sentence: Sentence) -> Iterator[Reordering]:
         """What the reorderer gives, first with its own splitter."""
         if self.reorderer is None:
             return
-        for version in sorted(range(1, SPLITTER_VERSION + 1), key=lambda one: one != self.splitter.version):
+        for version in versions_from(self.splitter.version):
             if version not in self._twins:
                 self._twins[version] = with_splitter_version(self.reorderer, version)
             yield reorder_sources(self._twins[version], [sentence])[0]
@@ -150,7 +153,8 @@ class Orders:
             message = (
                 f"{len(differing)} of {len(sample)} stored orders are not what {reorderer.name} gives, "
                 f"such as that of {differing[0]!r:.80}; "
-                "map Preorder again, or leave the reorderer out to use them as they are"
+                "map Preorder again, with the collator's spacing if there are markers, "
+                "or leave the reorderer out to use them as they are"
             )
             if len(differing) > TOLERATED_SHARE * len(sample):
                 raise PreorderError(message)
@@ -160,14 +164,22 @@ class Orders:
 
 def _agrees(stored: SourceSentence, fresh: Reordering) -> bool:
     same_order = stored.result is not None and stored.result.order == fresh.order
-    return same_order and stored.stored_text in (None, fresh.text)
+    return same_order and stored.stored_text in (None, fresh.as_text(stored.spacing))
 
 
 def read_required(row: Mapping[str, Any], column: str) -> Any:
     try:
         return read_field(row, column)
     except MissingColumnError as error:
-        raise MissingColumnError(f"cannot read {column!r} ({error}). {KEEP_COLUMNS}") from None
+        raise MissingColumnError(f"cannot read {column!r} ({error}). {KEEP_COLUMNS}") from error
+
+
+def read_sentence(row: Mapping[str, Any], column: str) -> Sentence:
+    sentence = read_required(row, column)
+    if sentence is None:
+        raise PreorderError(f"{column!r} is None in a row; filter such rows out before training")
+    check_sentence(sentence)
+    return sentence
 
 
 def _read_stored(row: Mapping[str, Any], column: str | None, default: str) -> Any:

@@ -146,6 +146,20 @@ def load_tokenizer(name: StrPath, **options: Any) -> Any:
     return tokenizer
 
 
+def set_languages(tokenizer: Any, source_code: str | None, target_code: str | None) -> None:
+    """Tell a multilingual tokenizer its two languages, which it needs. Any other takes none."""
+    if not hasattr(tokenizer, "src_lang"):
+        if source_code or target_code:
+            raise PreorderError("this model's tokenizer takes no source_code or target_code; see prefix")
+        return
+    if not {source_code, target_code} <= {*tokenizer.get_vocab(), *getattr(tokenizer, "lang_code_to_id", ())}:
+        raise PreorderError(
+            "a multilingual model needs a source_code and a target_code that its tokenizer knows, "
+            f"not {source_code!r} and {target_code!r}"
+        )
+    tokenizer.src_lang, tokenizer.tgt_lang = source_code, target_code
+
+
 def _where(options: dict[str, Any]) -> dict[str, Any]:
     return {key: options[key] for key in HUB_OPTIONS if options.get(key) is not None}
 

@@ -60,7 +60,7 @@ def equip(model: M, *, relative: bool = False) -> M:
         check_relative_support(plain.config)
     record = read_record(plain.config) or Record(mode="positions")
     config = own_config(plain)
-    config.preordering = record.model_dump() if record.mode == "positions" else None
+    config.preordering = record.stored() if record.mode == "positions" else None
     vars(config).pop("preordered_relative", None)
     if relative:
         config.preordered_relative = True

@@ -7,6 +7,7 @@ from preorder_nn.core.io.config_files import Schema
 
 SOURCE_SLOT = "{source}"
 DEFAULT_PROMPT = "Source: {source}\nTranslation: "
+PROMPT_NEEDS_DECODER_ONLY = "prompt and chat are for decoder-only models; an encoder-decoder takes a prefix"
 _ANSWER_SLOT = "{translation goes here}"
 
 

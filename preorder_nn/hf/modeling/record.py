@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+from functools import cached_property
 from typing import Any
 
 from pydantic import Field, ValidationError
@@ -11,15 +12,19 @@ from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import Schema, check_format_version
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import Reorderer
+from preorder_nn.core.reordering import Spacing
+from preorder_nn.core.text.line import ENGLISH
+from preorder_nn.core.text.words import SPLITTER_VERSION, WordSplitter
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.prompt import Prompt
 
-FORMAT_VERSION = 2  # added `prompt` and `splitter_version`
+FORMAT_VERSION = 3  # 2 added `prompt` and `splitter_version`; 3 added `spacing`
 
 # They belong to the machine that trained.
 _LOCAL_OPTIONS = ("cache_dir", "device")
 # A model has to outlive the release that trained it. Release 0.1 also put a student's backend here.
 _IGNORED_IN_SIGNATURES = re.compile(r"\|backend:(onnx-int8|onnx|torch)(?=\|)|\|version:.*")
+_SOURCE_LANGUAGE = re.compile(r"\|source:([^|]+)\|")
 
 
 class RecordedReorderer(Schema):
@@ -49,12 +54,27 @@ class Record(Schema):
     mode: Mode
     reorderer: RecordedReorderer | None = None  # None if the orders came from columns alone
     pretokenized: bool = False
-    splitter_version: int = 1  # records of format 1 have none
+    splitter_version: int = Field(default=1, ge=1)  # records of format 1 have none
     markers: bool = False
     prefix: str = ""
     separator: str | None = None
     prompt: Prompt | None = None  # None for an encoder-decoder
     probability: float | None = None  # None until a collator has filled the record in
+    spacing: Spacing = "tokens"
+
+    @cached_property
+    def splitter(self) -> WordSplitter:
+        """The one that the model was trained with. Only the reorderer's signature tells its language."""
+        language = _SOURCE_LANGUAGE.search(self.reorderer.signature if self.reorderer else "")
+        return WordSplitter(
+            self.pretokenized, (), self.splitter_version, language[1] if language else ENGLISH
+        )
+
+    def stored(self) -> dict[str, Any]:
+        """In the oldest format that holds it."""
+        if self.spacing != "tokens":
+            return self.model_dump() | {"format_version": 3}
+        return self.model_dump(exclude={"spacing"}) | {"format_version": min(self.format_version, 2)}
 
 
 def read_record(config: Any, where: StrPath | None = None) -> Record | None:
@@ -65,12 +85,18 @@ def read_record(config: Any, where: StrPath | None = None) -> Record | None:
     if isinstance(content, dict):
         check_format_version(content.get("format_version"), FORMAT_VERSION, where)
     try:
-        return Record.model_validate(content)
+        record = Record.model_validate(content)
     except ValidationError as error:
         fault = error.errors()[0]
         key = ".".join(map(str, ("preordering", *fault["loc"])))
         hint = "; if a later release wrote it, upgrade preorder-nn" * (fault["type"] == "extra_forbidden")
         raise InputError(where, None, f"{key}: {fault['msg']}{hint}") from None
+    if record.splitter_version > SPLITTER_VERSION:
+        cause = f"it was trained with version {record.splitter_version} of the word splitter"
+        raise InputError(
+            where, None, f"{cause}, and the latest here is {SPLITTER_VERSION}; upgrade preorder-nn"
+        )
+    return record
 
 
 def write_record(
@@ -82,7 +108,7 @@ def write_record(
     """
     old = None if overwrite else read_record(model.config)
     if old is not None and old.probability:
-        for setting in ("mode", "prefix", "separator", "prompt"):
+        for setting in ("mode", "prefix", "separator", "prompt", "spacing"):
             if getattr(old, setting) != getattr(record, setting):
                 raise _conflict(setting, getattr(old, setting), getattr(record, setting))
         if (was := old.reorderer) and (new := record.reorderer):
@@ -92,7 +118,7 @@ def write_record(
         # A second collator, for evaluation, may lack the reorderer or not apply it.
         if record.reorderer is None or not record.probability:
             record = old
-    own_config(model).preordering = record.model_dump()
+    own_config(model).preordering = record.stored()
 
 
 def _conflict(setting: str, old: object, new: object) -> PreorderError:

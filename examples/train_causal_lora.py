@@ -1,15 +1,16 @@
 """Teach a decoder-only model to translate a pre-ordered source, with LoRA and TRL's `SFTTrainer`.
 
-    pip install peft trl
-    torchrun --nproc-per-node 4 examples/train_causal_lora.py --model HuggingFaceTB/SmolLM2-135M-Instruct \\
+    pip install 'preorder-nn[lora]'
+    python examples/train_causal_lora.py --model HuggingFaceTB/SmolLM2-135M-Instruct \\
         --source train.en --target train.ja --output_dir adapter --learning_rate 5e-4
     preorder-nn translate adapter test.en
 
-It takes the flags of `SFTConfig`, but not `--packing`. For one process, start it with `python`.
+It takes the flags of `SFTConfig`, but not `--packing`. For several GPUs, start it with `torchrun`.
 """
 
 from dataclasses import dataclass
 
+import torch
 from accelerate import PartialState
 from datasets import Dataset
 from peft import LoraConfig
@@ -18,6 +19,7 @@ from trl import SFTConfig, SFTTrainer
 
 from preorder_nn import DataCollatorForPreordering
 from preorder_nn.core.io.files import read_parallel
+from preorder_nn.core.reordering import Spacing
 from preorder_nn.hf.modeling.model_inputs import Mode
 
 
@@ -29,18 +31,23 @@ class Options:
     prompt: str = "Translate into Japanese:\n{source}\n"
     reorderer: str = "en-ja-v2"
     mode: Mode = "concat"
+    spacing: Spacing = "natural"
     rank: int = 16
 
 
 def main() -> None:
-    options, arguments = HfArgumentParser((Options, SFTConfig)).parse_args_into_dataclasses()
+    parser = HfArgumentParser((Options, SFTConfig))
+    if not torch.cuda.is_available():  # TRL would take bf16, which is refused or slow elsewhere
+        parser.set_defaults(bf16=False)
+    options, arguments = parser.parse_args_into_dataclasses()
     # The collator reads the text, so the trainer must neither tokenize nor drop it.
     arguments.dataset_kwargs = {"skip_prepare_dataset": True}
     arguments.remove_unused_columns = False
     set_seed(arguments.seed)
 
     tokenizer = AutoTokenizer.from_pretrained(options.model)
-    model = AutoModelForCausalLM.from_pretrained(options.model)
+    dtype = "auto" if arguments.bf16 else "float32"
+    model = AutoModelForCausalLM.from_pretrained(options.model, dtype=dtype)
 
     pairs = read_parallel(options.source, options.target)
     data = Dataset.from_list([{"source": source, "target": target} for source, target in pairs])
@@ -51,6 +58,7 @@ def main() -> None:
         target="target",
         reorderer=options.reorderer,
         mode=options.mode,
+        spacing=options.spacing,
         prompt=options.prompt,
         chat=tokenizer.chat_template is not None,
         max_length=arguments.max_length,

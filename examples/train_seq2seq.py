@@ -1,11 +1,11 @@
 """Fine-tune a translation model, such as Marian, M2M100, NLLB or T5, on a pre-ordered source.
 
-    torchrun --nproc-per-node 4 examples/train_seq2seq.py --model facebook/nllb-200-distilled-600M \\
-        --source train.en --target train.ja --source_code eng_Latn --target_code jpn_Jpan \\
-        --output_dir translator --bf16
+    python examples/train_seq2seq.py --model google-t5/t5-small --prefix "translate English to Japanese: " \\
+        --add_characters --source train.en --target train.ja --output_dir translator
     preorder-nn translate translator test.en
 
-It takes every flag of `Seq2SeqTrainingArguments`. For one process, start it with `python`.
+It takes every flag of `Seq2SeqTrainingArguments`. For several GPUs, start it with `torchrun`. A
+multilingual model needs its language codes, as in `--source_code eng_Latn --target_code jpn_Jpan`.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,11 @@ from transformers import (
 
 from preorder_nn import DataCollatorForPreordering, equip
 from preorder_nn.core.io.files import read_parallel
+from preorder_nn.core.reordering import Spacing
+from preorder_nn.hf.loss import TokenMeanLoss
+from preorder_nn.hf.modeling.loading import set_languages
 from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.vocabulary import add_missing_characters
 
 
 @dataclass
@@ -32,9 +36,12 @@ class Options:
     target: str
     source_code: str | None = None  # the language codes of a multilingual model
     target_code: str | None = None
+    prefix: str = ""  # the text before each source, which T5 needs
+    add_characters: bool = False  # extend a vocabulary that lacks some of the text's characters
     reorderer: str = "en-ja-v2"
     mode: Mode = "positions"
     relative: bool = False  # for the mode positions
+    spacing: Spacing = "natural"  # for the other modes
 
 
 def main() -> None:
@@ -42,17 +49,16 @@ def main() -> None:
     arguments.remove_unused_columns = False  # the collator reads the text
 
     tokenizer = AutoTokenizer.from_pretrained(options.model)
-    if hasattr(tokenizer, "src_lang"):
-        if not (options.source_code and options.target_code):
-            raise SystemExit("a multilingual model needs --source_code and --target_code")
-        tokenizer.src_lang, tokenizer.tgt_lang = options.source_code, options.target_code
+    set_languages(tokenizer, options.source_code, options.target_code)
     model = AutoModelForSeq2SeqLM.from_pretrained(options.model)
+    pairs = list(read_parallel(options.source, options.target))
+    if options.add_characters:
+        add_missing_characters(model, tokenizer, (text for pair in pairs for text in pair))
     if options.mode == "positions":
         equip(model, relative=options.relative)
     elif options.relative:
         raise SystemExit("--relative needs --mode positions")
 
-    pairs = read_parallel(options.source, options.target)
     data = Dataset.from_list([{"source": source, "target": target} for source, target in pairs])
     collator = DataCollatorForPreordering(
         tokenizer,
@@ -61,10 +67,15 @@ def main() -> None:
         target="target",
         reorderer=options.reorderer,
         mode=options.mode,
+        spacing=options.spacing,
+        prefix=options.prefix,
         truncation=True,
     )
 
-    trainer = Seq2SeqTrainer(model, arguments, collator, data, processing_class=tokenizer)
+    loss = TokenMeanLoss(arguments.label_smoothing_factor)
+    trainer = Seq2SeqTrainer(
+        model, arguments, collator, data, processing_class=tokenizer, compute_loss_func=loss
+    )
     trainer.train(arguments.resume_from_checkpoint)
     trainer.save_model()
 

@@ -10,12 +10,11 @@ from tempfile import TemporaryDirectory
 
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.checks import check_recipe
-from preorder_nn.experiments.data.corpus import prepare_corpus
-from preorder_nn.experiments.data.preordering import BASELINE
-from preorder_nn.experiments.phrase_based.engines import open_system
 from preorder_nn.experiments.recipe import Recipe, load_recipe
-from preorder_nn.experiments.runs import Runner
-from preorder_nn.experiments.treelet.comparison import treelet_stages
+from preorder_nn.experiments.runs import Runner, treelet_stages
+from preorder_nn.phrase_based.engines import open_system
+from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.pipeline.preordering import BASELINE
 
 JUMP_LIMIT = 6
 TIMED = ("parses-*", "compare/treelet-*", "compare/moses-decoding-*")

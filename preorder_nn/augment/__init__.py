@@ -1,1 +1,1 @@
-"""Synthetic training pairs from English text alone, and their mix with real pairs."""
+"""Synthetic training pairs from source text alone, and their mix with real pairs."""

@@ -17,7 +17,7 @@ class Augment:
 
     Args:
         synthesizer: What `learn_synthesizer` returns.
-        column: Holds English strings. Dots lead into a nested column.
+        column: Holds source strings. Dots lead into a nested column.
         output_column: The new column, for the synthetic translations.
     """
 

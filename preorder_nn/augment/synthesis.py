@@ -1,4 +1,4 @@
-"""From English lines to synthetic target lines: pre-order, translate, join."""
+"""From source lines to synthetic target lines: pre-order, translate, join."""
 
 import json
 import warnings
@@ -66,7 +66,7 @@ class Synthesizer:
     """Makes the target side of synthetic pairs.
 
     Args:
-        reorderer: Puts each English line into the target's order.
+        reorderer: Puts each source line into the target's order.
         method: Translates the pre-ordered words.
         spacing: Joins the target's words.
     """
@@ -90,10 +90,10 @@ class Synthesizer:
         return [self.spacing.join(words) for _, words in translations], counts
 
     def stream(self, lines: Iterable[str], workers: int | None = None) -> Iterator[tuple[str, str]]:
-        """Yield each English line beside its synthetic one, in order and with flat memory.
+        """Yield each source line beside its synthetic one, in order and with flat memory.
 
         Args:
-            lines: English text, of any length.
+            lines: Source text, of any length.
             workers: Processes to use, by default one a core. A script then needs its `__main__` guard.
         """
         total: Counter[str] = Counter()
@@ -114,6 +114,6 @@ def warn_of_gaps(counts: Counter[str]) -> None:
         known = counts["words"] - counts["unknown"]
         message = (
             f"the dictionary covers only {known:,} of the text's {counts['words']:,} words, and the rest was "
-            "copied; check that it leads from English, or give more pairs"
+            "copied; check that it leads from source, or give more pairs"
         )
         warnings.warn(message, PreorderWarning, stacklevel=3)

@@ -1,11 +1,11 @@
 """Module paths of earlier releases keep importing, as the very modules that took their place."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Move(NamedTuple):
@@ -13,6 +13,35 @@ class Move(NamedTuple):
     # An old name, and the new one: in that module, or else as "other.module:name".
     renamed: Mapping[str, str] = {}
 
+
+def _now_in(module: str, names: str) -> dict[str, str]:
+    return {name: f"{module}:{name}" for name in names.split()}
+
+
+_COMPARE, _PIPELINE = "preorder_nn.experiments", "preorder_nn.pipeline"
+_RUNS = f"{_COMPARE}.runs"
+_PREORDERING = Move(
+    f"{_PIPELINE}.preordering", _now_in(f"{_COMPARE}.base.entries", "Learning ReordererEntry preorder")
+)
+_SCORING = Move(
+    f"{_PIPELINE}.scoring",
+    _now_in(f"{_COMPARE}.base.scores", "summarize_scores")
+    | _now_in(f"{_COMPARE}.checks", "INSTALL")
+    | _now_in(_RUNS, "import_ribes"),
+)
+_ENGINES = """
+    base decoder engines escaping language_model mert phrase_table settings system moses.decoder
+    moses.features moses.filtering moses.installation moses.system moses.training moses.trees moses.tuning
+"""
+
+# Names that have left a module which is still there.
+_FORMER_NAMES = {
+    f"{_COMPARE}.results": _now_in(
+        f"{_COMPARE}.base.records",
+        "SIGNIFICANCE_LEVEL Figure Interval Gain Score PartFacts Origin WordOrder public_name",
+    )
+    | _now_in(f"{_COMPARE}.phrase_based.report", "Search")
+}
 
 MOVES = {
     "preorder_nn.core.layout": Move("preorder_nn.core.text.layout"),
@@ -64,30 +93,47 @@ MOVES = {
     "preorder_nn.hf.models": Move("preorder_nn.hf.modeling.models"),
     "preorder_nn.hf.position_signal": Move("preorder_nn.hf.modeling.position_signal"),
     "preorder_nn.hf.record": Move("preorder_nn.hf.modeling.record"),
-    "preorder_nn.experiments.corpus": Move(
-        "preorder_nn.experiments.data.corpus",
-        {
-            "Corpus": "PreparedCorpus",
-            "Split": "PreparedPart",
-            "Pair": "SentencePair",
-            "CUTS": "preorder_nn.experiments.data.settings:CUTS",
-            "SPLITS": "preorder_nn.experiments.data.settings:SPLITS",
-            "SplitName": "preorder_nn.experiments.data.settings:SplitName",
-            "Part": "preorder_nn.experiments.data.settings:Part",
-            "DatasetName": "preorder_nn.experiments.data.settings:DatasetName",
-            "CorpusSettings": "preorder_nn.experiments.data.settings:CorpusSettings",
-        },
+    f"{_COMPARE}.corpus": Move(
+        f"{_PIPELINE}.corpus",
+        {"Corpus": "PreparedCorpus", "Split": "PreparedPart", "Pair": "SentencePair"}
+        | _now_in(f"{_PIPELINE}.settings", "CUTS SPLITS SplitName Part DatasetName CorpusSettings"),
     ),
-    "preorder_nn.experiments.stages": Move("preorder_nn.core.runtime.stages"),
-    "preorder_nn.experiments.neural.batches": Move("preorder_nn.augment.schedule"),
-    "preorder_nn.experiments.links": Move("preorder_nn.experiments.data.alignment"),
-    "preorder_nn.experiments.preordering": Move("preorder_nn.experiments.data.preordering"),
-    "preorder_nn.experiments.scoring": Move(
-        "preorder_nn.experiments.metrics.scoring", {"Scorer": "TranslationScorer"}
+    f"{_COMPARE}.stages": Move("preorder_nn.core.runtime.stages"),
+    f"{_COMPARE}.links": Move(f"{_PIPELINE}.alignment"),
+    f"{_COMPARE}.preordering": _PREORDERING,
+    f"{_COMPARE}.scoring": Move(_SCORING.module, {**_SCORING.renamed, "Scorer": "TranslationScorer"}),
+    f"{_COMPARE}.statistics": Move(f"{_PIPELINE}.statistics"),
+    f"{_COMPARE}.word_order": Move(f"{_COMPARE}.report.word_order"),
+    f"{_COMPARE}.published": Move(f"{_COMPARE}.report.published"),
+    f"{_COMPARE}.data.alignment": Move(f"{_PIPELINE}.alignment"),
+    f"{_COMPARE}.data.corpus": Move(f"{_PIPELINE}.corpus"),
+    f"{_COMPARE}.data.learning": Move(f"{_COMPARE}.base.learning"),
+    f"{_COMPARE}.data.methods": Move(f"{_COMPARE}.base.learning"),
+    f"{_COMPARE}.data.preordering": _PREORDERING,
+    f"{_COMPARE}.data.selection": Move(_PREORDERING.module),
+    f"{_COMPARE}.data.settings": Move(f"{_PIPELINE}.settings"),
+    f"{_COMPARE}.metrics.scoring": _SCORING,
+    f"{_COMPARE}.metrics.statistics": Move(f"{_PIPELINE}.statistics"),
+    f"{_COMPARE}.metrics.systems": Move(f"{_COMPARE}.base.scores"),
+    f"{_COMPARE}.metrics.word_order": Move(f"{_COMPARE}.report.word_order"),
+    f"{_COMPARE}.augmentation.learning": Move("preorder_nn.augment.learning"),
+    f"{_COMPARE}.augmentation.methods": Move("preorder_nn.augment.methods"),
+    f"{_COMPARE}.augmentation.synthetic": Move(f"{_COMPARE}.neural.synthetic", _now_in(_RUNS, "synthesize")),
+    f"{_COMPARE}.neural.batches": Move("preorder_nn.augment.schedule"),
+    f"{_COMPARE}.neural.comparison": Move(_RUNS),
+    f"{_COMPARE}.phrase_based.comparison": Move(_RUNS),
+    **{
+        f"{_COMPARE}.phrase_based.{name}": Move(f"preorder_nn.phrase_based.{name}")
+        for name in _ENGINES.split()
+    },
+    f"{_COMPARE}.treelet.comparison": Move(_RUNS, _now_in(f"{_COMPARE}.treelet.kind", "TreeletVariant")),
+    f"{_COMPARE}.treelet.facts": Move(f"{_COMPARE}.treelet.report"),
+    f"{_COMPARE}.report.augmentation": Move(f"{_COMPARE}.neural.report"),
+    f"{_COMPARE}.report.cells": Move(f"{_COMPARE}.base.cells"),
+    f"{_COMPARE}.report.statistical": Move(
+        f"{_COMPARE}.phrase_based.report", _now_in(f"{_COMPARE}.report.tables", "tuning_warnings")
     ),
-    "preorder_nn.experiments.statistics": Move("preorder_nn.experiments.metrics.statistics"),
-    "preorder_nn.experiments.word_order": Move("preorder_nn.experiments.metrics.word_order"),
-    "preorder_nn.experiments.published": Move("preorder_nn.experiments.report.published"),
+    f"{_COMPARE}.report.treelet": Move(f"{_COMPARE}.treelet.report"),
     "preorder_nn.cli.align": Move("preorder_nn.cli.commands.align"),
     "preorder_nn.cli.catalog": Move("preorder_nn.cli.commands.catalog"),
     "preorder_nn.cli.compare": Move("preorder_nn.cli.commands.compare"),
@@ -118,23 +164,40 @@ MOVES = {
 }
 
 
+def former_names(module: str, renamed: Mapping[str, str] | None = None) -> Callable[[str], Any]:
+    """A `__getattr__` for a module, which finds each name that it used to have, when that is asked for."""
+    names = _FORMER_NAMES[module] if renamed is None else renamed
+
+    def find(old: str) -> Any:
+        if old not in names:
+            raise AttributeError(f"module {module!r} has no attribute {old!r}")
+        home, _, name = names[old].rpartition(":")
+        return getattr(import_module(home or module), name)
+
+    return find
+
+
 class _MovedModules:
-    """An import finder and loader that answers for the paths in `MOVES` and no others."""
+    """An import finder and loader for the paths in `MOVES`, and for the packages that held them."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVES else None  # type: ignore[arg-type]
+        is_package = any(old.startswith(f"{name}.") for old in MOVES)
+        if is_package or name in MOVES:
+            return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
+        return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, placeholder: ModuleType) -> None:
-        move = MOVES[placeholder.__name__]
-        module = import_module(move.module)
-        for old, new in move.renamed.items():
-            home, _, name = new.rpartition(":")
-            setattr(module, old, getattr(import_module(home or move.module), name))
-        # `import` hands out whatever stands here afterwards.
-        sys.modules[placeholder.__name__] = module
+        if move := MOVES.get(placeholder.__name__):
+            module = import_module(move.module)
+            # On demand, because a name's new home may itself be importing the old path.
+            moves = (one for one in MOVES.values() if one.module == move.module)
+            if renamed := {old: new for one in moves for old, new in one.renamed.items()}:
+                vars(module)["__getattr__"] = former_names(move.module, renamed)
+            # `import` hands out whatever stands here afterwards.
+            sys.modules[placeholder.__name__] = module
 
 
 def keep_old_paths() -> None:

@@ -1,59 +1,62 @@
 """Run a recipe: check it, train and decode, score, and write the output folder."""
 
 import warnings
-from pathlib import Path
+from functools import partial
+from typing import Any
 
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.runtime.stages import Stage, Stages
+from preorder_nn.experiments.base.kind import Done, Run, SystemKind
+from preorder_nn.experiments.base.scores import ScoredSystem
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.checks import check_recipe
-from preorder_nn.experiments.data.alignment import read_links
-from preorder_nn.experiments.data.corpus import PreparedCorpus, prepare_corpus
-from preorder_nn.experiments.data.settings import SPLITS
-from preorder_nn.experiments.metrics.scoring import TranslationScorer
-from preorder_nn.experiments.metrics.systems import ScoredSystem
-from preorder_nn.experiments.metrics.word_order import measure_word_order
-from preorder_nn.experiments.neural.comparison import neural_systems, prepare_neural
 from preorder_nn.experiments.outputs import replacing_output
-from preorder_nn.experiments.phrase_based.comparison import phrase_based_systems
 from preorder_nn.experiments.provenance import describe_part, describe_settings, describe_versions
 from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.experiments.report.samples import choose_samples
+from preorder_nn.experiments.report.word_order import measure_word_order
 from preorder_nn.experiments.results import Results
-from preorder_nn.experiments.runs import Run, Runner
-from preorder_nn.experiments.treelet.comparison import export_treelet, prepare_treelet, treelet_systems
+from preorder_nn.pipeline.alignment import read_links
+from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.pipeline.scoring import TranslationScorer
+from preorder_nn.pipeline.settings import SPLITS
+
+Kinds = dict[str, SystemKind[Any]]
 
 
 def compare(recipe: Recipe, workers: int | None = None) -> Results:
     """Cached stages are not done again. With several workers, a script needs its `__main__` guard."""
     check_recipe(recipe)
-    stages = Stages(recipe.cache_dir)
-    runner = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)
-    prepare_neural(runner)
-    prepare_treelet(runner, workers)
-    done = _do_runs(runner, workers)
+    stages, kinds = Stages(recipe.cache_dir), recipe.kinds
+    study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
+    for kind in reversed(kinds.values()):  # the later kinds have the cheaper checks
+        kind.prepare(study, workers)
+    done = _do_runs(study, kinds, workers)
 
-    facts = {name: describe_part(runner.corpus, name) for name in SPLITS}
+    facts = {name: describe_part(study.corpus, name) for name in SPLITS}
     if seen := facts["test"].sources_in_training:
         message = f"{seen} of {facts['test'].pairs} test sources also occur in training"
         warnings.warn(message, PreorderWarning, stacklevel=2)
-    links = read_links(runner.links, "test")
-    corpora = [runner.preordered(entry.name) for entry in recipe.reorderers]
+    links, test = read_links(study.links, "test"), study.corpus["test"].pairs
+    corpora = list(map(study.preordered, recipe.names))
     ordered = [data for data in corpora if not data.candidates]
-    scorer = TranslationScorer(runner.corpus["test"].pairs, recipe.corpus, recipe.scoring)
-    outputs = list(phrase_based_systems(runner, done, scorer))
-    outputs += [*treelet_systems(runner, done, scorer, outputs), *neural_systems(runner, done, scorer)]
+    scorer = TranslationScorer(test, recipe.corpus, recipe.scoring)
+    scored: list[ScoredSystem] = []
+    for name, kind in kinds.items():
+        scored += kind.score(study, done[name], scorer, tuple(scored))
     results = Results(
         name=recipe.name,
         versions=describe_versions(recipe),
+        source_language=recipe.corpus.source_language,
         target_language=recipe.corpus.target_language,
         corpus={str(name): part for name, part in facts.items()},
         settings=describe_settings(recipe),
         signatures=scorer.signatures,
         word_order=[measure_word_order(data, links) for data in ordered],
-        origins={data.name: runner.origin(data.name) for data in corpora},
-        systems=[output.system for output in outputs],
+        origins={name: study.origin(name) for name in recipe.names},
+        systems=[one.system for one in scored],
     )
 
     from preorder_nn.experiments.report.files import write_report  # needs the extras that are checked above
@@ -61,27 +64,26 @@ def compare(recipe: Recipe, workers: int | None = None) -> Results:
     with replacing_output(recipe.output) as folder:
         for data in corpora:
             data.export(folder / "corpora" / data.name)
-        _write_translations(outputs, runner.corpus, folder / "translations")
-        export_treelet(runner, folder)
+        (folder / "translations").mkdir()
+        write_lines(folder / "translations/reference.txt", (pair.target for pair in test))
+        for name, translations in (item for one in scored for item in one.translations.items()):
+            write_lines(folder / f"translations/{name}.txt", (one.text for one in translations))
+        for kind in kinds.values():
+            kind.export(study, folder)
         write_report(results, choose_samples(ordered, links, results, recipe.samples), folder)
     return results
 
 
-def _do_runs(runner: Runner, workers: int | None) -> dict[Run, list[Stage]]:
-    training = runner.recipe.neural and runner.recipe.neural.training
-    # A run that takes GPUs or starts its own processes has the machine to itself.
-    is_exclusive = training and (training.device != "cpu" or training.processes > 1)
-    alone = [run for run in runner.plan() if run.mode and is_exclusive]
-    shared = [run for run in runner.plan() if run not in alone]
-    done = dict(zip(shared, map_in_order(runner, shared, workers), strict=True))
-    return done | {run: runner(run) for run in alone}
+def _do_runs(study: Study, kinds: Kinds, workers: int | None) -> dict[str, Done]:
+    """Each kind's finished runs. The workers first pre-order the corpus, which are the runs of no kind."""
+    tasks = [("", Run(name)) for name in study.recipe.names]
+    tasks += [(name, run) for name, kind in kinds.items() for run in kind.plan()]
+    alone = [(name, run) for name, run in tasks if name and kinds[name].needs_the_machine]
+    shared, do = [task for task in tasks if task not in alone], partial(_do, study, kinds)
+    done = list(zip(shared + alone, [*map_in_order(do, shared, workers), *map(do, alone)], strict=True))
+    return {name: {run: stages for (own, run), stages in done if own == name} for name in kinds}
 
 
-def _write_translations(outputs: list[ScoredSystem], corpus: PreparedCorpus, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    write_lines(folder / "reference.txt", (pair.target for pair in corpus["test"].pairs))
-    if any(output.system.direction == "reverse" for output in outputs):
-        write_lines(folder / "reference.reverse.txt", (pair.source for pair in corpus["test"].pairs))
-    for output in outputs:
-        for name, translations in output.translations.items():
-            write_lines(folder / f"{name}.txt", (one.text for one in translations))
+def _do(study: Study, kinds: Kinds, task: tuple[str, Run]) -> list[Stage]:
+    name, run = task
+    return kinds[name].run(study, run) if name else list(study.preordered(run.reorderer).stages.values())

@@ -4,14 +4,14 @@ from importlib.metadata import version
 from typing import Any
 
 from preorder_nn.core.version import __version__
-from preorder_nn.experiments.data.corpus import PreparedCorpus
-from preorder_nn.experiments.data.settings import CUTS, SplitName
-from preorder_nn.experiments.phrase_based.moses.installation import find_moses
-from preorder_nn.experiments.recipe import Recipe
-from preorder_nn.experiments.results import PartFacts, public_name
+from preorder_nn.experiments.base.records import PartFacts, public_name
+from preorder_nn.experiments.recipe import Recipe, section_key
+from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.pipeline.settings import CUTS, CorpusSettings, SplitName
 
 
 def describe_part(corpus: PreparedCorpus, name: SplitName) -> PartFacts:
+    assert isinstance(corpus.settings, CorpusSettings)
     sources, pairs = (None, None) if name == "train" else corpus.count_seen_in_training(name)
     return PartFacts(
         **{key: corpus[name].stage.summary[key] for key in ("pairs", "source_words", "empty", "too_long")},
@@ -22,24 +22,13 @@ def describe_part(corpus: PreparedCorpus, name: SplitName) -> PartFacts:
 
 
 def describe_versions(recipe: Recipe) -> dict[str, str]:
-    libraries = ["sil-thot", *(["torch", "transformers"] if recipe.neural else [])]
-    versions = {"preorder-nn": __version__, **{name: version(name) for name in libraries}}
-    if recipe.phrase_based and recipe.phrase_based.engine == "moses":
-        versions["moses"] = f"build {find_moses(recipe.phrase_based).fingerprint}"
-    return versions
+    own = {name: found for kind in recipe.kinds.values() for name, found in kind.versions().items()}
+    return {"preorder-nn": __version__, "sil-thot": version("sil-thot"), **own}
 
 
 def describe_settings(recipe: Recipe) -> dict[str, Any]:
     """Without paths, which say nothing on another machine."""
-    wanted = {
-        "corpus": {"pretokenized", "lowercase"},
-        **dict.fromkeys(("phrase_based", "aligner", "scoring"), True),
-    }
-    settings = recipe.model_dump(mode="json", include=wanted, exclude_none=True)  # type: ignore[arg-type]
+    wanted: Any = {"corpus": {"pretokenized", "lowercase"}, "aligner": True, "scoring": True}
+    settings = recipe.model_dump(mode="json", include=wanted, exclude_none=True)
     settings["aligner"]["preorder"] = public_name(recipe.aligner.preorder)
-    settings.get("phrase_based", {}).get("moses", {}).pop("path", None)
-    if treelet := recipe.treelet:
-        settings["treelet"] = treelet.describe()
-    if neural := recipe.neural:
-        settings["neural"] = neural.describe()
-    return settings
+    return settings | {section_key(name): kind.describe() for name, kind in recipe.kinds.items()}

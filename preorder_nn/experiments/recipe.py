@@ -1,99 +1,90 @@
-"""A comparison's recipe."""
+"""A comparison's recipe: the common keys, and a section for each kind of system that it asks for."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, create_model, model_validator
 
-from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.core.errors import PreorderError, suggest
-from preorder_nn.core.io.config_files import AnyPath, Schema, load_document, refuse_repeats
+from preorder_nn.core.io.config_files import Schema, load_document, refuse_repeats
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.experiments.data.preordering import BASELINE, ORACLE, ReordererEntry
-from preorder_nn.experiments.data.settings import CorpusSettings
-from preorder_nn.experiments.metrics.scoring import ScoringSettings
-from preorder_nn.experiments.neural.settings import NeuralSettings
-from preorder_nn.experiments.phrase_based.settings import OTHERS, PhraseBasedSettings
-from preorder_nn.experiments.treelet.settings import TreeletSection
+from preorder_nn.experiments.base.entries import ReordererEntry
+from preorder_nn.experiments.base.kind import SystemKind
+from preorder_nn.experiments.base.study import CommonRecipe
+from preorder_nn.experiments.registry import KINDS
+from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 FORMAT_VERSION = 1
 
 
-class Recipe(Schema):
-    """Once checked, `reorderers` and `neural.systems` begin with the baseline."""
+def section_key(kind: str) -> str:
+    return kind.replace("-", "_")
+
+
+class Recipe(CommonRecipe):
+    """Each registered kind has an attribute, such as `phrase_based`: its settings, or None."""
+
+    model_config = ConfigDict(extra="allow")
 
     format_version: int = FORMAT_VERSION
-    name: str
-    corpus: CorpusSettings
-    reorderers: list[ReordererEntry] = Field(min_length=1)
-    phrase_based: PhraseBasedSettings | None = None
-    treelet: TreeletSection | None = None
-    neural: NeuralSettings | None = None
-    aligner: AlignerSettings = AlignerSettings()  # for word-order scores and the oracle
-    scoring: ScoringSettings = ScoringSettings()
-    samples: int = Field(default=5, ge=0)  # test sentences that the HTML page draws
-    output: AnyPath
-    cache_dir: AnyPath = Path("runs/cache")
 
-    @field_validator("phrase_based", "treelet", "neural", mode="before")
     @classmethod
-    def _switch(cls, settings: object) -> object:
+    def known_keys(cls) -> dict[str, Any]:
+        return super().known_keys() | {section_key(name): kind.Settings for name, kind in KINDS.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_sections(cls, content: dict[str, Any]) -> dict[str, Any]:
         """A bare key asks for the defaults, and `false` for no such system."""
-        return None if settings is False else {} if settings is None else settings
+        fields: Any = {section_key(name): (kind.Settings | None, None) for name, kind in KINDS.items()}
+        given = {
+            key: None if value is False else {} if value is None else value
+            for key, value in content.items()
+            if key not in cls.model_fields
+        }
+        return content | dict(create_model("Sections", __base__=Schema, **fields).model_validate(given))
 
     @model_validator(mode="after")
     def _check(self) -> "Recipe":
-        refuse_repeats("reorderers", [entry.name.casefold() for entry in self.reorderers])
-        self.reorderers = [
-            ReordererEntry(name=BASELINE),
-            *(one for one in self.reorderers if one.name != BASELINE),
-        ]
-        if self.neural:
-            self.neural.complete(self.reorderers)
-        for entry in self.reorderers:
+        refuse_repeats("reorderers", [name.casefold() for name in self.names])
+        others = [one for one in self.reorderers if one.name != BASELINE]
+        self.reorderers = [ReordererEntry(name=BASELINE), *others]
+        for entry in others:
             if entry.select:
                 self._check_selection(entry.name, entry.select)
-        for name in self.phrase_based.only if self.phrase_based else ():
-            if name == BASELINE:
-                raise ValueError(f"phrase_based.only: {BASELINE} has every system, since gains are over it")
-            if name != OTHERS and name not in self._names:
-                raise ValueError(f"phrase_based.only: no reorderer {name!r}; {suggest(name, self._names)}")
+        for kind in self.kinds.values():
+            kind.complete()
         return self
 
     def _check_selection(self, own: str, names: list[str]) -> None:
         refuse_repeats(f"reorderers: {own}: select", names)
         for name in names:
-            if name not in self._names:
+            if name not in self.names:
                 raise ValueError(
-                    f"{own} selects {name!r}, which is no reorderer here; {suggest(name, self._names)}"
+                    f"{own} selects {name!r}, which is no reorderer here; {suggest(name, self.names)}"
                 )
             if name == ORACLE or self.entry(name).select:
                 raise ValueError(
                     f"{own} cannot select {name}: a candidate has one order, and reads no reference"
                 )
-        if not self.phrase_based or self.phrase_based.engine != "moses":
+        if not any(kind.selects for kind in self.kinds.values()):
             raise ValueError(f"{own} lets the decoder select, which needs phrase_based.engine: moses")
-        if self.neural and any(system.reorderer == own for system in self.neural.systems or ()):
-            raise ValueError(f"{own} lets Moses select, so leave it out by listing neural.systems")
 
     @property
-    def _names(self) -> list[str]:
-        return [entry.name for entry in self.reorderers]
-
-    def entry(self, name: str) -> ReordererEntry:
-        """The reorderer of this name."""
-        return self.reorderers[self._names.index(name)]
+    def kinds(self) -> dict[str, SystemKind[Any]]:
+        """Those that the recipe asks for, by name."""
+        sections = {name: getattr(self, section_key(name), None) for name in KINDS}
+        return {name: KINDS[name](settings, self) for name, settings in sections.items() if settings}
 
     def narrow(self, names: Sequence[str]) -> None:
         """Keep the baseline, these reorderers, and those that they select among."""
-        known = self._names
         for name in names:
-            if name not in known:
-                raise PreorderError(f"the recipe has no reorderer {name!r}; {suggest(name, known)}")
+            if name not in self.names:
+                raise PreorderError(f"the recipe has no reorderer {name!r}; {suggest(name, self.names)}")
         kept = {BASELINE, *names, *(other for name in names for other in self.entry(name).select or ())}
         self.reorderers = [entry for entry in self.reorderers if entry.name in kept]
-        if self.neural:
-            self.neural.narrow(kept)
+        for kind in self.kinds.values():
+            kind.narrow(kept)
 
 
 def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | None = None) -> Recipe:

@@ -5,9 +5,9 @@ import pytest
 from typer.testing import CliRunner
 
 from preorder_nn import InputError
+from preorder_nn.augment.methods import PhraseBased
 from preorder_nn.cli.main import app
 from preorder_nn.core import streaming
-from preorder_nn.experiments.augmentation.methods import PhraseBased
 
 SMOKE = Path(__file__).parents[2] / "recipes/compare/smoke"
 ENGLISH, JAPANESE = (

@@ -5,13 +5,13 @@ import pytest
 from preorder_nn import PreorderError
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import plan_systems
 from preorder_nn.experiments.neural.settings import TrainingSettings
 from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 TOY = (
     "reorderers=[en-sov]",

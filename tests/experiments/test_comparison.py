@@ -8,9 +8,9 @@ from preorder_nn import PreorderError, PreorderWarning
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.recipe import load_recipe
 from preorder_nn.experiments.results import load_results
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 
 def lines(path):
@@ -144,7 +144,7 @@ def test_a_dataset_is_read_and_cut(recipe_of, tmp_path):
         ("corpus.test={{source: {smoke}/dev.en, target: {smoke}/dev.ja}}", "the same content"),
         ("corpus.encoding=cp9999", "unknown text encoding 'cp9999'"),
         ("corpus.test.split=test", "takes no split"),
-        ("corpus.target_language=jap", "did you mean 'ja'"),
+        ("corpus.target_language=jap", "unknown language 'jap'; give an ISO"),
         ("reorderers.2=precedense", "did you mean 'precedence'"),
         ("reorderers.2=en-ja", "listed twice"),
         ("reorderers.2={{name: oracle, model: precedence}}", "reserved"),

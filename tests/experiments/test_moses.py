@@ -13,22 +13,18 @@ from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.data.corpus import prepare_corpus
-from preorder_nn.experiments.phrase_based.engines import check_engine, open_system
-from preorder_nn.experiments.phrase_based.moses.decoder import MAX_WORDS, MosesDecoder
-from preorder_nn.experiments.phrase_based.moses.features import start_weights
-from preorder_nn.experiments.phrase_based.moses.filtering import phrase_filter, rule_filter
-from preorder_nn.experiments.phrase_based.moses.installation import find_moses
-from preorder_nn.experiments.phrase_based.moses.training import (
-    TableTrainer,
-    index_tree_rules,
-    train_language_model,
-)
-from preorder_nn.experiments.phrase_based.moses.trees import tree_line
-from preorder_nn.experiments.phrase_based.phrase_table import phrase_spans
-from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.runs import Runner
+from preorder_nn.phrase_based.engines import check_engine, open_system
+from preorder_nn.phrase_based.moses.decoder import MAX_WORDS, MosesDecoder
+from preorder_nn.phrase_based.moses.features import start_weights
+from preorder_nn.phrase_based.moses.filtering import phrase_filter, rule_filter
+from preorder_nn.phrase_based.moses.installation import find_moses
+from preorder_nn.phrase_based.moses.training import TableTrainer, index_tree_rules, train_language_model
+from preorder_nn.phrase_based.moses.trees import tree_line
+from preorder_nn.phrase_based.phrase_table import phrase_spans
+from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 needs_moses = pytest.mark.skipif(
     not os.environ.get("PREORDER_MOSES"), reason="PREORDER_MOSES names no installation of Moses"

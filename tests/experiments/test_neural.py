@@ -9,9 +9,9 @@ from preorder_nn import PreorderError
 from preorder_nn.augment.schedule import plan_rows
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.runs import Run, Runner
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 TOY = (
     "corpus.pretokenized=true",

@@ -9,11 +9,11 @@ import transformers
 
 from preorder_nn import load_translation_model
 from preorder_nn.core.runtime.stages import Stages
-from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.neural import start, training
 from preorder_nn.experiments.neural.optimizers import make_optimizer
 from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
 from preorder_nn.hf.modeling.loading import load_tokenizer
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 PAIRS = [("a b", "b"), ("b c a", "a c b b"), ("c", "c a"), ("a a b c", "b a c a a b")]
 

@@ -5,13 +5,13 @@ import pytest
 from preorder_nn import PreorderError, load
 from preorder_nn.alignment.metrics import crossing_score
 from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.experiments.base.records import Origin
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.data.alignment import read_links
-from preorder_nn.experiments.data.corpus import prepare_corpus
 from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.report.tables import tables
-from preorder_nn.experiments.results import Origin
 from preorder_nn.experiments.runs import Runner
+from preorder_nn.pipeline.alignment import read_links
+from preorder_nn.pipeline.corpus import prepare_corpus
 
 
 @pytest.fixture

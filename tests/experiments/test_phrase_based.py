@@ -7,23 +7,17 @@ import pytest
 import thot
 
 from preorder_nn.core.runtime.stages import Stages
-from preorder_nn.experiments.data.corpus import prepare_corpus
-from preorder_nn.experiments.metrics.statistics import bleu_of
-from preorder_nn.experiments.phrase_based.decoder import (
-    FEATURES,
-    MAX_WORDS,
-    Decoder,
-    escape,
-    write_side_files,
-)
-from preorder_nn.experiments.phrase_based.engines import open_system
-from preorder_nn.experiments.phrase_based.language_model import train_language_model
-from preorder_nn.experiments.phrase_based.mert import Candidate, Pool, line_search, optimize
-from preorder_nn.experiments.phrase_based.phrase_table import phrase_spans, write_lexicons, write_phrase_table
-from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.phrase_based.system import stuck_weights
-from preorder_nn.experiments.report.statistical import tuning_warnings
+from preorder_nn.experiments.report.tables import tuning_warnings
 from preorder_nn.experiments.runs import Runner
+from preorder_nn.phrase_based.decoder import FEATURES, MAX_WORDS, Decoder, escape, write_side_files
+from preorder_nn.phrase_based.engines import open_system
+from preorder_nn.phrase_based.language_model import train_language_model
+from preorder_nn.phrase_based.mert import Candidate, Pool, line_search, optimize
+from preorder_nn.phrase_based.phrase_table import phrase_spans, write_lexicons, write_phrase_table
+from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.phrase_based.system import stuck_weights
+from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.pipeline.statistics import bleu_of
 
 WEIGHTS = [feature.start for feature in FEATURES]
 ODD_WORDS = ["|||", "<s>", "</s>", "<unk>", "<phr_pair_annot>", "5%", "%41"]

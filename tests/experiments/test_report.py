@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from preorder_nn.experiments.data.settings import CUTS
 from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.published import pair_gains, published_tables
 from preorder_nn.experiments.results import load_results
+from preorder_nn.pipeline.settings import CUTS
 
 
 def test_the_page_is_self_contained(smoke):

@@ -4,14 +4,10 @@ import numpy as np
 import pytest
 import sacrebleu
 
-from preorder_nn.experiments.data.corpus import SentencePair
-from preorder_nn.experiments.data.settings import CorpusSettings
-from preorder_nn.experiments.metrics.scoring import (
-    ScoringSettings,
-    Translation,
-    TranslationScorer,
-    summarize_scores,
-)
+from preorder_nn.experiments.base.scores import summarize_scores
+from preorder_nn.pipeline.corpus import SentencePair
+from preorder_nn.pipeline.scoring import ScoringSettings, Translation, TranslationScorer
+from preorder_nn.pipeline.settings import CorpusSettings
 
 
 def scorer_of(references, language="en", pretokenized=True):

@@ -1,4 +1,4 @@
-"""A program written against release 0.1 keeps working. Never regenerate v1/names.txt."""
+"""A program written against a release keeps working. Never regenerate the lists of names."""
 
 import inspect
 from importlib import import_module
@@ -8,7 +8,8 @@ import pytest
 
 from preorder_nn.core.moves import MOVES
 
-LINES = [line.split() for line in (Path(__file__).with_name("v1") / "names.txt").read_text().splitlines()]
+LISTS = sorted(Path(__file__).parent.glob("v*/*names.txt"))
+LINES = [line.split() for path in LISTS for line in path.read_text().splitlines()]
 
 
 @pytest.mark.parametrize(("path", "names"), [(path, names) for path, *names in LINES])

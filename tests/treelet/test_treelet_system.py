@@ -11,8 +11,8 @@ from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.translation_systems import load_system
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.recipe import load_recipe
-from preorder_nn.experiments.report.treelet import treelet_tables
 from preorder_nn.experiments.results import load_results
+from preorder_nn.experiments.treelet.report import treelet_tables
 from rule_baselines.syntax.dependencies.dependency import FailedParse
 from rule_baselines.syntax.dependencies.spacy_parser import SpacyParser
 

@@ -25,10 +25,14 @@ def compare(
     """Measure what pre-ordering does to translation. Run it again to resume."""
     from preorder_nn.experiments import comparison
     from preorder_nn.experiments.recipe import load_recipe
-    from preorder_nn.experiments.report.markdown import markdown_report
+    from preorder_nn.experiments.report.answer import answer
+    from preorder_nn.experiments.report.markdown import markdown_table
 
     checked = load_recipe(recipe, overrides or (), encoding)
     if only:
         checked.narrow(only)
-    write_lines(None, [markdown_report(comparison.compare(checked, workers))])
-    print(f"report: {checked.output / 'report.html'}", file=sys.stderr)
+    table = answer(comparison.compare(checked, workers))
+    write_lines(None, [markdown_table(table), "", table.note])
+    print(
+        f"full report: {checked.output / 'report.html'}, and as text in results.md beside it", file=sys.stderr
+    )

@@ -1,1 +1,1 @@
-"""A comparison's text: read, cut, split into words, aligned and pre-ordered."""
+"""Public corpora, and their download."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.experiments.data.preordering import Preordered
-from preorder_nn.experiments.data.settings import CorpusSettings, SplitName
 from preorder_nn.experiments.neural.settings import Direction
+from preorder_nn.pipeline.preordering import Preordered
+from preorder_nn.pipeline.settings import PairText, SplitName
 
 
 class Example(NamedTuple):
@@ -32,7 +32,7 @@ class SyntheticPairs(NamedTuple):
         summaries = (stage.summary for stage in (self.monolingual, *self.texts))
         return {key: value for one in summaries for key, value in one.items() if key != "cpu_seconds"}
 
-    def examples(self, corpus: CorpusSettings, direction: Direction, tag: str) -> Iterator[Example]:
+    def examples(self, corpus: PairText, direction: Direction, tag: str) -> Iterator[Example]:
         for stage in self.texts:
             for (line, words), text in zip(self.monolingual.rows("lines"), stage.rows("texts"), strict=True):
                 if text.strip():

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from preorder_nn.experiments.data.preordering import BASELINE
 from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, Direction, ModeName, NeuralSettings
+from preorder_nn.pipeline.preordering import BASELINE
 
 
 class Variant(NamedTuple):

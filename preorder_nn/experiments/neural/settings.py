@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.augment.schedule import DEFAULT_SCHEDULE, DEFAULT_TAG, check_schedule
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Encoding, InputFile, Schema, refuse_repeats
-from preorder_nn.experiments.data.preordering import BASELINE, ORACLE, ReordererEntry
-from preorder_nn.experiments.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.experiments.results import public_name
+from preorder_nn.experiments.base.entries import ReordererEntry
+from preorder_nn.experiments.base.records import public_name
+from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 
 def _distinct(seeds: list[int]) -> list[int]:
@@ -78,6 +80,7 @@ class Monolingual(Schema):
 class AugmentationSettings(Schema):
     monolingual: Monolingual
     tag: str = DEFAULT_TAG
+    aligner: AlignerSettings | None = None  # for glossing
     schedule: list[tuple[float, float]] = Field(default=[tuple(phase) for phase in DEFAULT_SCHEDULE])  # type: ignore[misc]
     # Each reorderer gets whichever jump limit is best on the dev set, and source order needs a long one.
     phrase_based: PhraseBasedSettings = Field(
@@ -182,6 +185,10 @@ class NeuralSettings(Schema):
         others = (one.augment or one.train_sizes or one.direction == "reverse" for one in self.systems)
         return bool(self.train_sizes) or any(others)
 
+    @property
+    def directions(self) -> set[Direction]:
+        return {system.direction for system in self.systems}
+
     def complete(self, reorderers: Sequence[ReordererEntry]) -> None:
         """Check the systems against the recipe's reorderers, and put the baseline first."""
         entries = {entry.name: entry for entry in reorderers}
@@ -202,6 +209,8 @@ class NeuralSettings(Schema):
         if not self.studies_data and all(system.label != baseline.label for system in self.systems):
             self.systems.append(baseline)
         self.systems.sort(key=lambda system: system.label != baseline.label)
+        for name in (system.reorderer for system in self.systems if entries[system.reorderer].select):
+            raise ValueError(f"{name} lets Moses select, so leave it out by listing neural.systems")
 
     def _check_augmentation(self) -> None:
         methods = {method for system in self.systems for method in system.augment}

@@ -15,10 +15,6 @@ from transformers.utils import logging
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
-from preorder_nn.core.text.words import WordSplitter
-from preorder_nn.experiments.data.preordering import Preordered
-from preorder_nn.experiments.data.settings import HELD_OUT
-from preorder_nn.experiments.metrics.scoring import Translation
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.examples import Example, SyntheticPairs, real_examples
 from preorder_nn.experiments.neural.plan import PlannedSystem, Variant
@@ -28,6 +24,13 @@ from preorder_nn.hf.inputs.encoding import Mode
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
 from preorder_nn.hf.modeling.models import equip
 from preorder_nn.hf.translation import translate
+from preorder_nn.hf.vocabulary import unknown_share
+from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.pipeline.preordering import Preordered
+from preorder_nn.pipeline.scoring import Translation
+from preorder_nn.pipeline.settings import HELD_OUT
+
+_MAX_UNKNOWN_SHARE = 0.01  # below it, the collator warns
 
 
 def check_machine_and_model(settings: NeuralSettings) -> None:
@@ -47,6 +50,18 @@ def check_machine_and_model(settings: NeuralSettings) -> None:
             with_lora(model, settings.model.lora_rank)
 
 
+def check_targets(settings: NeuralSettings, tokenizer: Stage, corpus: PreparedCorpus) -> None:
+    """Refuse a tokenizer that cannot write the targets, for every system would score near zero."""
+    for direction in sorted(settings.directions):
+        texts = [pair.target if direction == "forward" else pair.source for pair in corpus["train"].pairs]
+        share = unknown_share(open_tokenizer(settings.model, tokenizer.folder), corpus.settings.cased(texts))
+        if share > _MAX_UNKNOWN_SHARE:
+            raise PreorderError(
+                f"{settings.model.pretrained} cannot write the {direction} systems' targets: {share:.1%} of "
+                "their tokens are unknown to it; set neural.model.add_characters: true, or take another model"
+            )
+
+
 @dataclass
 class NeuralSystem:
     settings: NeuralSettings
@@ -64,13 +79,10 @@ class NeuralSystem:
         is_reverse = self.variant.direction == "reverse"
 
         def work(folder: Path) -> dict[str, Any]:
-            split_source = WordSplitter(corpus.pretokenized)
+            split = (lambda line: corpus.splitter(line).words) if is_reverse else corpus.split_target
             for name in HELD_OUT:
                 lines = self._decode(model, real_examples(self.data, name, self.variant.direction))
-                words = (
-                    split_source(line).words if is_reverse else corpus.split_target(line) for line in lines
-                )
-                write_rows(folder, name, map(Translation, lines, words))
+                write_rows(folder, name, map(Translation, lines, map(split, lines)))
             return {"model": model.key}
 
         inputs = [model.key, self.data.key("dev", "test"), self.settings.decoding.model_dump()]

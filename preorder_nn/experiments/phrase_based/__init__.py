@@ -1,1 +1,1 @@
-"""Statistical translation systems, on Thot's embedded decoder or on an installation of Moses."""
+"""The statistical systems in a comparison. Their engines are in `preorder_nn.phrase_based`."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.experiments.report.answer import answer
 from preorder_nn.experiments.report.markdown import markdown_report
 from preorder_nn.experiments.report.plots import Plot, plots
 from preorder_nn.experiments.report.samples import Sample
@@ -25,7 +26,9 @@ def html_report(results: Results, drawn: Sequence[Plot], samples: Sequence[Sampl
     )
     images = [(plot.caption, b64encode(plot.svg.encode()).decode()) for plot in drawn]
     page = templates.get_template("report.html")
-    return page.render(results=results, tables=tables(results), images=images, samples=samples)
+    return page.render(
+        results=results, tables=[answer(results), *tables(results)], images=images, samples=samples
+    )
 
 
 def write_report(results: Results, samples: Sequence[Sample], folder: Path) -> None:

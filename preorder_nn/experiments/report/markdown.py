@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from preorder_nn.experiments.report.answer import answer
 from preorder_nn.experiments.report.tables import Table, tables
 from preorder_nn.experiments.results import Results
 
@@ -30,6 +31,6 @@ def markdown_table(table: Table) -> str:
 
 def markdown_report(results: Results) -> str:
     blocks = [f"# {escape(results.name)}"]
-    for table in tables(results):
+    for table in (answer(results), *tables(results)):
         blocks += [f"## {table.title}", markdown_table(table), escape(table.note)]
     return "\n\n".join(filter(None, blocks))

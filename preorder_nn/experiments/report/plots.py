@@ -8,10 +8,13 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from preorder_nn.experiments.metrics.word_order import LONGEST_JUMP
-from preorder_nn.experiments.report.cells import label
+from preorder_nn.experiments.base.cells import label
+from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Gain, System
+from preorder_nn.experiments.phrase_based.report import gain_over_best
 from preorder_nn.experiments.report.size_plot import gain_against_size
-from preorder_nn.experiments.results import SIGNIFICANCE_LEVEL, Gain, Results, System
+from preorder_nn.experiments.report.word_order import LONGEST_JUMP
+from preorder_nn.experiments.results import Results
+from preorder_nn.pipeline.preordering import BASELINE
 
 _STYLE: Any = {
     "svg.fonttype": "none",  # the browser's fonts cover every script
@@ -89,12 +92,14 @@ def _look(results: Results, reorderer: str) -> dict[str, Any]:
 
 
 def _panels(results: Results) -> dict[str, list[System]]:
-    """The tuned jump limits, and the neural systems."""
+    """The tuned systems that stand beside the same one in another order."""
     panels: dict[str, list[System]] = {}
     for system in results.systems:
-        if system.dev_bleu is not None and not system.studies_data and system.kind != "treelet":
-            panels.setdefault("Neural" if system.mode else system.setting.capitalize(), []).append(system)
-    return panels
+        if system.dev_bleu is not None and not system.studies_data:
+            panels.setdefault((system.kind if system.mode else system.setting).capitalize(), []).append(
+                system
+            )
+    return {title: own for title, own in panels.items() if any(one.reorderer != BASELINE for one in own)}
 
 
 def _name(system: System) -> str:
@@ -106,10 +111,8 @@ def _legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 
 def _headline_gain(results: Results, system: System) -> Gain | None:
-    bleu, best = system.scores["bleu"], results.best_baseline
-    if system.kind != "phrase-based" or (best and system.setting == best.setting):
-        return bleu.gain
-    return bleu.gain_over_best if bleu.gain else None
+    gain = system.scores["bleu"].gain
+    return gain and gain_over_best(system, results.best_baseline) if system.kind == "phrase-based" else gain
 
 
 def _gains(results: Results) -> Figure | None:

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from preorder_nn.core.io.config_files import Schema, load_document
-from preorder_nn.experiments.phrase_based.settings import CHART_MODELS, Model
-from preorder_nn.experiments.results import Results, System, WordOrder
+from preorder_nn.experiments.base.cells import METRIC_NAMES, metric_name
+from preorder_nn.experiments.base.records import System, WordOrder
+from preorder_nn.experiments.results import Results
+from preorder_nn.phrase_based.settings import CHART_MODELS, Model
+from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 FORMAT_VERSION = 1
 
@@ -76,12 +79,10 @@ def pair_gains(results: Results) -> Iterator[GainPair]:
     """
     methods = _methods(results)
     for table in published_tables():
-        covers_language = any(
-            group.language == results.target_language
-            for other in published_tables()
-            if other.paper == table.paper
-            for group in other.groups
+        groups = (
+            group for other in published_tables() if other.paper == table.paper for group in other.groups
         )
+        covers_language = results.target_language in (group.language for group in groups)
         for group in table.groups:
             if covers_language and group.language != results.target_language:
                 continue
@@ -107,11 +108,7 @@ def _methods(results: Results) -> dict[str, str]:
         one.reorderer: one.signature.partition("|")[0] + " with unknown options" for one in results.word_order
     }
     methods |= {name: origin.method for name, origin in results.origins.items()}
-    left_out = {
-        results.word_order[0].reorderer,
-        *(one.reorderer for one in results.word_order if one.is_oracle),
-    }
-    return {name: method for name, method in methods.items() if name not in left_out}
+    return {name: method for name, method in methods.items() if name not in (BASELINE, ORACLE)}
 
 
 def _ours(
@@ -146,7 +143,9 @@ def _measure(results: Results, name: str, row: Row, metric: str) -> _Ours | None
         baseline = getattr(results.word_order[0], metric)
         own = [getattr(one, metric) for one in results.word_order if one.reorderer == name]
         return _Ours(name, False, baseline, own[0] - baseline, "") if own else None
-    # Character BLEU and word BLEU are never set side by side.
+    # Character BLEU and word BLEU are never set side by side, nor two kinds of RIBES.
+    if metric_name(results, metric) != METRIC_NAMES[metric]:
+        return None
     if "tok:char" in results.signatures["bleu"]:
         if metric == "bleu":
             return None

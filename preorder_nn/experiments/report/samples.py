@@ -7,8 +7,8 @@ from typing import NamedTuple
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.metrics import crossing_score
 from preorder_nn.core.reordering import invert
-from preorder_nn.experiments.data.preordering import Preordered
 from preorder_nn.experiments.results import Results
+from preorder_nn.pipeline.preordering import Preordered
 
 _READABLE_WORDS = range(4, 21)
 _CELL, _GAP = 8.5, 14  # pixels, in a monospace font of 14

@@ -2,8 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from preorder_nn.experiments.report.augmentation import direction_name, method_name
-from preorder_nn.experiments.results import Gain, Results
+from preorder_nn.experiments.base.records import Gain
+from preorder_nn.experiments.neural.report import direction_name, method_name
+from preorder_nn.experiments.results import Results
 
 
 def gain_against_size(results: Results) -> Figure | None:
@@ -13,9 +14,8 @@ def gain_against_size(results: Results) -> Figure | None:
     for system in results.of_kind("neural"):
         if system.train_pairs and (gain := system.scores["bleu"].gain):
             name = method_name(system)
-            panels.setdefault(direction_name(results, system), {}).setdefault(name, {})[
-                system.train_pairs
-            ] = gain
+            panel = panels.setdefault(direction_name(results, system), {})
+            panel.setdefault(name, {})[system.train_pairs] = gain
             # A control has its system's colour.
             colour = methods.setdefault(str(system.augment or system.mode), f"C{len(methods) % 10}")
             looks[name] = colour + ("s:" if system.reorderer == "identity" else "o-")

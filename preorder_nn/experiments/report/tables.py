@@ -3,61 +3,39 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from preorder_nn.experiments.report.augmentation import augmentation_tables
-from preorder_nn.experiments.report.cells import METRIC_NAMES, Table, gain_cells, label, score_cell
+from preorder_nn.core.languages import ENGLISH
+from preorder_nn.experiments.base.cells import METRIC_NAMES, Table, label, metric_name
+from preorder_nn.experiments.registry import KINDS
 from preorder_nn.experiments.report.published import pair_gains
-from preorder_nn.experiments.report.statistical import score_table, tuning_warnings
-from preorder_nn.experiments.report.treelet import treelet_tables
-from preorder_nn.experiments.results import SIGNIFICANCE_LEVEL, Results, System
+from preorder_nn.experiments.results import Results
+
+_STUCK = {"start": "never left the start", "bound": "on a bound"}
 
 
 def tables(results: Results) -> list[Table]:
-    made = [
-        score_table(results),
-        tuning_warnings(results),
-        *treelet_tables(results),
-        _neural(results),
-        *augmentation_tables(results),
-        _word_order(results),
-        _origins(results),
-        _published(results),
-    ]
-    return [table for table in (*made, _corpus(results), _signatures(results)) if table.rows]
+    own = [table for kind in KINDS.values() if results.of_kind(kind.name) for table in kind.report(results)]
+    common = (tuning_warnings, word_order_table, _origins, _published, _corpus, _signatures)
+    return [table for table in (*own, *(make(results) for make in common)) if table.rows]
 
 
-def _systems(results: Results, title: str, note: str, systems: list[System], setting: str) -> Table:
-    others = [name for name in results.signatures if name != "bleu"]
-    has_seeds = any(system.seeds for system in systems)
-    rows = [
-        [
-            label(system.reorderer, system.is_oracle),
-            system.setting,
-            *([str(len(system.seeds))] if system.seeds else []),
-            score_cell(system.scores["bleu"]),
-            *gain_cells(system.scores["bleu"].gain),
-            *(score_cell(system.scores[name]) for name in others),
-            "" if system.dev_bleu is None else f"{system.dev_bleu:.1f}",
-        ]
-        for system in systems
-    ]
-    header = ["Reorderer", setting, *["Seeds"] * has_seeds, "BLEU", "Gain", "95% interval", "p"]
-    note += (
-        f" Intervals and p are from a paired bootstrap over test sentences; * marks p < {SIGNIFICANCE_LEVEL}."
-    )
-    return Table(title, note, [*header, *(METRIC_NAMES[name] for name in others), "Dev BLEU"], rows, 2)
-
-
-def _neural(results: Results) -> Table:
+def tuning_warnings(results: Results) -> Table:
+    """The tuned systems with a weight that ended on a bound or never moved."""
+    rows = []
+    for system in results.systems:
+        for place, words in _STUCK.items():
+            names = [name for name, own in (system.stuck_weights or {}).items() if own == place]
+            if names and system.dev_bleu is not None:
+                listed = "all" if len(names) == len(system.weights or ()) else ", ".join(names)
+                rows.append([system.reorderer, system.setting, words, listed])
     note = (
-        "A gain is over identity in the mode text, between means over seeds. "
-        "± is the standard deviation over seeds, which the intervals do not cover."
+        "These systems may be under-tuned, and a gain over such a baseline too large. A weight stays at its "
+        "start when no round decodes the dev set better than the first: try more tuning.rounds, a larger "
+        "tuning.stack_size or a larger dev set. A weight on a bound might have done better beyond it."
     )
-    return _systems(
-        results, "Neural", note, [one for one in results.of_kind("neural") if not one.studies_data], "Mode"
-    )
+    return Table("Warnings from tuning", note, ["Reorderer", "System", "Warning", "Weights"], rows, 4)
 
 
-def _word_order(results: Results) -> Table:
+def word_order_table(results: Results) -> Table:
     size = results.corpus["test"].pairs
     rows = [
         [
@@ -96,30 +74,28 @@ def _origins(results: Results) -> Table:
 
 def _published(results: Results) -> Table:
     rows = []
-    for pair in pair_gains(results):
+    for pair in pair_gains(results) if results.source_language == ENGLISH else ():
         digits = 2 if pair.group.metric.startswith("isozaki") else 1
-        rows.append(
-            [
-                f"{pair.table.paper}, Table {pair.table.table}",
-                f"{pair.row.system} over {pair.row.baseline}",
-                f"en-{pair.group.language}, {pair.group.size}, {pair.table.corpus}",
-                METRIC_NAMES[pair.group.metric],
-                ", ".join(filter(None, [pair.reorderer, pair.our_system, "standing in" * pair.stands_in])),
-                f"{pair.their_baseline:.{digits}f}",
-                f"{pair.their_gain:+.{digits}f}",
-                f"{pair.our_baseline:.{digits}f}",
-                f"{pair.our_gain:+.{digits}f}",
-            ]
-        )
+        ours = ", ".join(filter(None, [pair.reorderer, pair.our_system, "standing in" * pair.stands_in]))
+        row = {
+            "Paper": f"{pair.table.paper}, Table {pair.table.table}",
+            "Their systems": f"{pair.row.system} over {pair.row.baseline}",
+            "Their corpus": f"en-{pair.group.language}, {pair.group.size}, {pair.table.corpus}",
+            "Metric": METRIC_NAMES[pair.group.metric],
+            "Our system": ours,
+            "Their baseline": f"{pair.their_baseline:.{digits}f}",
+            "Their gain": f"{pair.their_gain:+.{digits}f}",
+            "Our baseline": f"{pair.our_baseline:.{digits}f}",
+            "Our gain": f"{pair.our_gain:+.{digits}f}",
+        }
+        rows.append(row)
     note = (
         "The corpora, their sizes, the parsers and the decoders differ, so only the direction and rough size "
         "of a gain can be compared, never the scores. As in the papers, each gain is over the same system in "
         "source order, which need not be the best baseline. A row says standing in unless both the "
         "reorderer, with its options, and the kind of translation model are the paper's."
     )
-    header = ["Paper", "Their systems", "Their corpus", "Metric", "Our system"]
-    header += ["Their baseline", "Their gain", "Our baseline", "Our gain"]
-    return Table("Beside the papers", note, header, rows, 5)
+    return Table.of("Beside the papers", note, rows, 5)
 
 
 def _corpus(results: Results) -> Table:
@@ -137,7 +113,7 @@ def _corpus(results: Results) -> Table:
 
 
 def _signatures(results: Results) -> Table:
-    rows = [[METRIC_NAMES[name], signature] for name, signature in results.signatures.items()]
+    rows = [[metric_name(results, name), signature] for name, signature in results.signatures.items()]
     rows += [[one.reorderer, one.signature] for one in results.word_order]
     rows += [[name, ", ".join(_flatten(part))] for name, part in results.settings.items()]
     rows.append(["versions", ", ".join(_flatten(results.versions))])

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Schema, check_options, refuse_repeats
 from preorder_nn.core.translation_systems import system_plugin
-from preorder_nn.experiments.results import public_name
+from preorder_nn.experiments.base.records import public_name
 
 PLUGIN = "treelet"
 MAIN = "default"  # the name of the system that the section itself describes

@@ -11,11 +11,11 @@ import numpy as np
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.core.translation_systems import SystemPlugin, TextSettings, TranslationSystem, system_plugin
-from preorder_nn.experiments.data.corpus import PreparedCorpus
-from preorder_nn.experiments.data.settings import SplitName
-from preorder_nn.experiments.metrics.scoring import Translation, TranslationScorer
-from preorder_nn.experiments.phrase_based.mert import Candidate, Feature, Pool, find_stuck, tune
 from preorder_nn.experiments.treelet.settings import MAIN, PLUGIN, TreeletSection
+from preorder_nn.phrase_based.mert import Candidate, Feature, Pool, find_stuck, tune
+from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.pipeline.scoring import TranslationScorer
+from preorder_nn.pipeline.settings import SplitName
 
 _WARM_UP = "Nothing that is loaded or compiled on first use is timed ."
 
@@ -33,10 +33,8 @@ class TreeletStages:
     def analysis(self, workers: int | None = 1) -> Stage:
         def work(folder: Path) -> dict[str, Any]:
             pairs = list(zip(self._lines("train"), self.corpus.target_words("train"), strict=True))
-            cache = self.stages.cache_dir
-            return {
-                "left_out": self._plugin.analyse(pairs, self._text, self._settings, folder, cache, workers)
-            }
+            arguments = self._text, self._settings, folder, self.stages.cache_dir, workers
+            return {"left_out": self._plugin.analyse(pairs, *arguments)}
 
         inputs = [self.corpus.key("train"), self._plugin.signature(self._settings)]
         inputs += [self._settings[key] for key in self._plugin.analysis_settings]
@@ -79,9 +77,7 @@ class TreeletStages:
         def decode(weights: list[float]) -> list[list[Candidate]]:
             return [[Candidate(" ".join(one.words), one.features) for one in own] for own in n_best(weights)]
 
-        pool = Pool(
-            len(lines), lambda line, text: self.dev_scorer.bleu_row(line, self.dev_scorer.join(text.split()))
-        )
+        pool = Pool(len(lines), self.dev_scorer.decoded_row)
         start, bounds = [one.start for one in features], [(one.low, one.high) for one in features]
         tuned = tune(decode, pool, start, bounds, tuning.rounds, np.random.default_rng(tuning.seed))
         return {
@@ -97,7 +93,7 @@ class TreeletStages:
         start = time.process_time()
         found = list(progress(system.translate(lines, workers=1), "decoding", len(lines)))
         seconds = time.process_time() - start
-        write_rows(folder, "test", (Translation(self.dev_scorer.join(one.words), one.words) for one in found))
+        write_rows(folder, "test", (self.dev_scorer.translation(one.words) for one in found))
         return {
             "decoding_seconds": seconds,
             "failed_parses": sum(one.failed for one in found),

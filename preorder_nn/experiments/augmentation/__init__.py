@@ -1,1 +1,0 @@
-"""Learning to make synthetic pairs, for `augment` and for the augmented systems of `compare`."""

@@ -1,0 +1,1 @@
+"""What every kind of system builds on. Nothing here knows any kind."""

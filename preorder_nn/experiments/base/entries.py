@@ -1,0 +1,77 @@
+"""The `reorderers` of a recipe, and the corpus in the order of one of them."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator, model_validator
+
+from preorder_nn.alignment.aligner import AlignerSettings
+from preorder_nn.core.io.config_files import Schema
+from preorder_nn.core.registry import load_with_cache
+from preorder_nn.core.reorderer import Reorderer
+from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.pipeline.preordering import BASELINE, ORACLE, Preordered, preorder_with, reading
+from preorder_nn.pipeline.settings import SPLITS, PairText, SplitName
+
+
+class Learning(Schema):
+    """How a teacher learns its rules from the comparison's training set."""
+
+    options: dict[str, Any] = Field(default_factory=dict)  # those of `preorder-nn learn`
+    aligner: AlignerSettings | None = None  # by default, the recipe's
+
+
+class ReordererEntry(Schema):
+    """One order of the source. In a recipe, a bare name is enough."""
+
+    name: str = Field(pattern=r"^\w[\w.+-]*$")  # it also names files
+    model: str | None = None  # what `load` gets, if not the name
+    options: dict[str, Any] = Field(default_factory=dict)
+    learn: Learning | None = None
+    decode_with: str | None = None  # what `load` gets for the dev and test sets, with the same options
+    select: list[str] | None = Field(default=None, min_length=2)  # other entries, to choose among
+
+    @field_validator("learn", mode="before")
+    @classmethod
+    def _switch(cls, learn: object) -> object:
+        return {} if learn is True else None if learn is False else learn
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, entry: Any) -> Any:
+        if isinstance(entry, str) and "/" in entry:
+            return {"name": Path(entry).name, "model": entry}
+        return {"name": entry} if isinstance(entry, str) else entry
+
+    @model_validator(mode="after")
+    def _check(self) -> "ReordererEntry":
+        has_model = self.model or self.options or self.learn or self.decode_with
+        if self.name in (BASELINE, ORACLE) and (has_model or self.select):
+            raise ValueError(f"the name {self.name!r} is reserved, and takes no model or options")
+        if self.select and has_model:
+            raise ValueError("an entry with select takes nothing else but its name")
+        if taken := self.options.keys() & {"pretokenized", "protect", "cache_dir"}:
+            raise ValueError(f"all reorderers share their words and cache, so {min(taken)} is no option here")
+        return self
+
+    def load(self, pretokenized: bool, cache_dir: Path | None = None) -> Reorderer:
+        return load_with_cache(self.model or self.name, cache_dir, pretokenized=pretokenized, **self.options)
+
+    def open(self, text: PairText, cache_dir: Path | None = None) -> Reorderer:
+        """The reorderer for a corpus, whose language it must read."""
+        return reading(self.load(text.pretokenized, cache_dir), text.source_language)
+
+    def for_part(self, name: SplitName) -> "ReordererEntry":
+        """The entry that orders this part of the corpus."""
+        if self.decode_with and name != "train":
+            return self.model_copy(update={"model": self.decode_with, "decode_with": None})
+        return self
+
+
+def preorder(entry: ReordererEntry, corpus: PreparedCorpus, stages: Stages) -> Preordered:
+    """Order each part of the corpus. The entry must be one that loads: it neither learns nor selects."""
+    # The test set is the one that is timed, so it must not find its parses in the cache.
+    caches = dict.fromkeys(SPLITS, stages.cache_dir) | {"test": None}
+    reorderers = {name: entry.for_part(name).open(corpus.settings, caches[name]) for name in SPLITS}
+    return preorder_with(entry.name, reorderers, corpus, stages)

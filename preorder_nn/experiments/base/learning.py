@@ -1,0 +1,109 @@
+"""Learn a teacher's rules from the training set, as the papers did, and name what a reorderer learned."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from preorder_nn.core.errors import PreorderError, PreorderWarning
+from preorder_nn.core.languages import ENGLISH
+from preorder_nn.core.registry import STUDENT, learning_teacher, load, registered_names
+from preorder_nn.core.runtime.stages import Stage, Stages
+from preorder_nn.core.text.words import WordSplitter
+from preorder_nn.core.version import __version__
+from preorder_nn.experiments.base.entries import ReordererEntry
+from preorder_nn.experiments.base.records import Origin
+from preorder_nn.pipeline.alignment import read_links
+from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.pipeline.preordering import TRIAL_SENTENCE, reading
+
+_FOLDER = "rules"
+_OPTIONS_BESIDE_THE_METHOD = {"parser", "revision"}
+
+
+def check_learning(entry: ReordererEntry, pretokenized: bool, source_language: str = ENGLISH) -> None:
+    """Learn from one sentence and load the result, which finds a bad teacher, option or parser."""
+    assert entry.learn
+    if "parser" in entry.learn.options:
+        raise PreorderError("the parser serves both learning and reordering, so it belongs under options")
+    if entry.learn.aligner:
+        load(entry.learn.aligner.preorder)
+    line = WordSplitter(pretokenized)(TRIAL_SENTENCE)
+    with TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore", PreorderWarning)  # one sentence teaches no rule
+        links = [(index, index) for index in range(len(line.words))]
+        teacher = learning_teacher(entry.model or entry.name)
+        teacher.learn([(line, links)], scratch, _options(entry), workers=1)
+        reading(_loading(entry, Path(scratch)).load(pretokenized), source_language)
+
+
+def learn_rules(
+    entry: ReordererEntry, corpus: PreparedCorpus, links: Stage, stages: Stages
+) -> ReordererEntry:
+    """An entry of the same name that loads the rules learned from the training pairs and their `links`."""
+    teacher, options = entry.model or entry.name, _options(entry)
+
+    def work(folder: Path) -> dict[str, Any]:
+        lines = map(corpus.settings.splitter, (pair.source for pair in corpus["train"].pairs))
+        examples = zip(lines, read_links(links, "train"), strict=True)
+        learning_teacher(teacher).learn(
+            examples, folder / _FOLDER, options, cache_dir=stages.cache_dir, workers=1
+        )
+        return {}
+
+    stage = stages.run("rules", entry.name, [__version__, teacher, options, links.key], work)
+    return _loading(entry, stage.folder / _FOLDER)
+
+
+def _options(entry: ReordererEntry) -> dict[str, Any]:
+    assert entry.learn
+    return entry.learn.options | {key: value for key, value in entry.options.items() if key == "parser"}
+
+
+def _loading(entry: ReordererEntry, folder: Path) -> ReordererEntry:
+    return entry.model_copy(update={"model": str(folder.absolute()), "learn": None})
+
+
+def describe_origin(entry: ReordererEntry, pretokenized: bool, learned_here: bool) -> Origin:
+    """The method of an entry that can be loaded, and the text that it learned from.
+
+    A method is the teacher's name, then each setting that is not the default, such as
+    `predicate-argument features=PAS-b` or `constituent markers, decoding with constituent-ro2`.
+    """
+    reorderer: Any = entry.load(pretokenized)
+    options = {key: value for key, value in entry.options.items() if key not in _OPTIONS_BESIDE_THE_METHOD}
+    teacher, sentences = getattr(type(reorderer), "name", reorderer.name), None
+    learned: Literal["here", "elsewhere"] | None = None
+    if manifest := getattr(reorderer, "manifest", None):
+        options = reorderer.learned_with.model_dump(mode="json", exclude_defaults=True) | options
+        learned, sentences = "here" if learned_here else "elsewhere", manifest.sentences
+    elif teacher == STUDENT:
+        learned = "elsewhere"
+    elif (entry.model or entry.name) not in registered_names():
+        options["edited"] = True
+    method = " ".join([teacher, *_spell(options)])
+    if entry.decode_with:
+        other = entry.decode_with if entry.decode_with in registered_names() else "another"
+        method += f", decoding with {other}"
+    return Origin(method=method, learned=learned, sentences=sentences)
+
+
+def origin_of_selection(candidates: list[Origin]) -> Origin:
+    """It has learned from all that its candidates have."""
+    places = {one.learned for one in candidates}
+    outside = [one.sentences for one in candidates if one.learned == "elsewhere"]
+    return Origin(
+        method=" or ".join(sorted(one.method for one in candidates)),
+        learned="elsewhere" if "elsewhere" in places else "here",
+        sentences=None if None in outside else max(filter(None, outside), default=None),
+    )
+
+
+def _spell(options: Mapping[str, Any]) -> list[str]:
+    # A false switch is left out, and so is a path's folder.
+    return [
+        key if value is True else f"{key}={str(value).rpartition('/')[2]}"
+        for key, value in sorted(options.items())
+        if value is not False
+    ]

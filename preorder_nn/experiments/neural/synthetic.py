@@ -1,0 +1,74 @@
+"""A comparison's monolingual lines and their synthetic translations, as cached stages."""
+
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from preorder_nn.augment.methods import learn_glosses, learn_phrase_based, learn_spacing
+from preorder_nn.augment.synthesis import Gloss, Method, Synthesizer
+from preorder_nn.core.errors import InputError
+from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
+from preorder_nn.core.io.files import encoding_advice, read_lines
+from preorder_nn.core.reorderer import digest
+from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
+from preorder_nn.experiments.base.study import Study
+from preorder_nn.experiments.neural.settings import AugmentationSettings, Monolingual
+from preorder_nn.pipeline.corpus import PreparedCorpus, fold
+from preorder_nn.pipeline.settings import HELD_OUT, SPLITS
+
+
+def select_monolingual(settings: Monolingual, corpus: PreparedCorpus, stages: Stages) -> Stage:
+    """Rows `lines`: each line and its words. The summary counts what was left out, by reason."""
+    with encoding_advice(CORPUS_ENCODING_ADVICE):
+        lines = list(islice(read_lines(settings.source, settings.encoding), settings.skip, None))
+
+    def work(folder: Path) -> dict[str, Any]:
+        split = corpus.settings.splitter
+        held_out = {fold(pair.source_words) for name in HELD_OUT for pair in corpus[name].pairs}
+        trained_on = {fold(pair.source_words) for pair in corpus["train"].pairs}
+        left_out = Counter(in_dev_or_test=0, in_training=0, empty=0, too_long=0)
+        rows = []
+        for line in lines:
+            words = split(line).words
+            reasons = {
+                "empty": not words,
+                "in_dev_or_test": fold(words) in held_out,
+                "in_training": fold(words) in trained_on,
+                "too_long": settings.max_words and len(words) > settings.max_words,
+            }
+            if reason := next((name for name, holds in reasons.items() if holds), None):
+                left_out[reason] += 1
+            else:
+                rows.append([line, words])
+                if len(rows) == settings.limit:
+                    break
+        if not rows:
+            counts = ", ".join(f"{name}: {count}" for name, count in left_out.items())
+            raise InputError(settings.source, None, f"no monolingual line is left to translate ({counts})")
+        write_rows(folder, "lines", rows)
+        return {"lines": len(rows), **left_out}
+
+    inputs = [digest("\n".join(lines)), settings.max_words, settings.limit, corpus.key(*SPLITS)]
+    return stages.run("monolingual", settings.source.name, inputs, work)
+
+
+def make_synthetic(study: Study, reorderer: str, name: str, lines: Stage, mix: AugmentationSettings) -> Stage:
+    """Rows `texts`, one for each monolingual line, by the method of this name."""
+    data, stages, facts = study.preordered(reorderer), study.stages, {}
+    method: Method
+    if name == "gloss":
+        method = Gloss(learn_glosses(data, stages, aligner=mix.aligner))
+    else:
+        method = learn_phrase_based(data, mix.phrase_based, study.recipe.scoring, stages)
+        facts = {"jump_limit": method.jump_limit, "dev_bleu": round(method.translator.dev_bleu, 2)}
+    loaded = study.loadable(reorderer).open(study.corpus.settings, stages.cache_dir)
+    synthesizer = Synthesizer(loaded, method, learn_spacing(study.corpus))
+
+    def work(folder: Path) -> dict[str, Any]:
+        pairs = synthesizer.stream((line for line, _ in lines.rows("lines")), workers=1)
+        write_rows(folder, "texts", (text for _, text in progress(pairs, "synthetic pairs")))
+        return facts
+
+    return stages.run("synthetic", f"{reorderer}, {name}", [lines.key, synthesizer.signature], work)

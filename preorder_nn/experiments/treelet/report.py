@@ -1,0 +1,128 @@
+"""What the results and the report say of the treelet system, beside the tables of Quirk et al. 2005."""
+
+from typing import Any
+
+from preorder_nn.core.io.config_files import Schema
+from preorder_nn.experiments.base import cells
+from preorder_nn.experiments.base.cells import Table, score_cell
+from preorder_nn.experiments.base.records import Measurements, System, TunedSystem
+
+# BLEU from English to French, after training on 100,000 pairs of Microsoft's technical text.
+_PHARAOH_MONOTONE, _PHARAOH, _TREELET = ("37.06", "4,286"), ("38.83", "162"), ("40.66", "10.1")  # Table 5.1
+_BY_SIZE = {1: "37.50", 2: "39.84", 3: "40.36", 4: "40.66", 5: "40.71", 6: "40.74"}  # Table 5.2
+_BY_ORDERING = {"monotone": ("35.35", "39.7"), "greedy": ("38.85", "13.1"), "exhaustive": _TREELET}  # 5.4
+
+_OTHER_CORPUS = (
+    "The paper translates technical text into French, after training on 100,000 pairs and on the machines of "
+    "2005, so only the differences between rows can be compared."
+)
+_SHARED = "† marks a system that was not tuned itself, and has the weights of the default one."
+_SPEED = "Sentences a minute"
+
+
+class TreeletFacts(Schema):
+    name: str
+    changes: dict[str, Any]  # the settings in which it differs from the main system, which is the first
+    tuned_as: str  # the system whose weights it uses
+    gain_over: str | None  # in words
+    treelet_pairs: int
+    order_leaves: int
+    left_out: dict[str, int]  # training pairs, by cause
+    failed_parses: int  # test lines with a sentence that was translated in source order
+    greedy_lines: int  # test lines with a word that was ordered greedily
+
+
+class TreeletRecord(TunedSystem):
+    treelet: TreeletFacts | None = None
+
+    @property
+    def setting(self) -> str:
+        return self.treelet.name if self.treelet else self.kind
+
+
+def treelet_tables(results: Measurements) -> list[Table]:
+    systems = results.of_kind("treelet")
+    if not systems:
+        return []
+    return [_scores(results, systems), _rivals(results, systems[0]), _sizes(results), _orderings(results)]
+
+
+def _scores(results: Measurements, systems: list[System]) -> Table:
+    rows = []
+    for system in systems:
+        facts = system.treelet
+        changes = ", ".join(f"{key}={value}" for key, value in facts.changes.items())
+        row = {"System": facts.name + _dagger(system), "Changes": changes}
+        row |= cells.bleu_cells(system, system.scores["bleu"].gain) | cells.other_scores(results, system)
+        row |= {"Dev BLEU": cells.figure_cell(system.dev_bleu), "Treelet pairs": f"{facts.treelet_pairs:,}"}
+        rows.append(row | {"Failed parses": f"{facts.failed_parses:,}", "Greedy": f"{facts.greedy_lines:,}"})
+    over, lost = systems[0].treelet.gain_over, systems[0].treelet.left_out
+    note = f"The default system's gain is over the best one in source order ({over}). " * bool(over)
+    note += f"The gain of each other system is over the default one. {_SHARED} " * (len(systems) > 1)
+    note += (
+        f"{cells.BOOTSTRAP} Failed parses and greedy ordering are counted in test lines. Of the training "
+        f"pairs, {lost['failed_parses']:,} had no parse and {lost['not_aligned']:,} were too long to align."
+    )
+    return Table.of("Treelet", note, rows, 2)
+
+
+def _rivals(results: Measurements, treelet: System) -> Table:
+    ours = [one for one in results.of_kind("phrase-based") if one.reorderer == treelet.reorderer]
+    monotone = [one for one in ours if one.jump_limit == 0]
+    jumping = [one for one in ours if one.jump_limit]
+    rows = []
+    for name, theirs, systems in [
+        ("Pharaoh monotone", _PHARAOH_MONOTONE, monotone),
+        ("Pharaoh", _PHARAOH, jumping),
+        ("Treelet", _TREELET, [treelet]),
+    ]:
+        best = max(systems, key=lambda one: one.scores["bleu"].value, default=None)
+        label = f"{best.kind}, {best.setting}" if best else "not run"
+        own = [score_cell(best.scores["bleu"]), _speed(results, best)] if best else ["", ""]
+        rows.append([name, label, *theirs, *own])
+    note = (
+        f"{_OTHER_CORPUS} Our best phrase-based system in source order stands in for Pharaoh. Our speeds are "
+        "for one core, with parsing and without loading."
+    )
+    header = ["Their system", "Our system", "Their BLEU", "Their sentences a minute", "Our BLEU", _SPEED]
+    return Table("Beside Table 5.1 of Quirk et al. 2005: systems", note, header, rows, 2)
+
+
+def _sizes(results: Measurements) -> Table:
+    rows = [
+        [str(size), _BY_SIZE.get(size, ""), *_ours(results, system)]
+        for size, system in sorted(_series(results, "max_size").items())
+    ]
+    header = ["Largest treelet", "Their BLEU", "Our BLEU", _SPEED]
+    title = "Beside Table 5.2 of Quirk et al. 2005: treelet size"
+    return Table(title, f"{_OTHER_CORPUS} {_SHARED}", header, rows, 1)
+
+
+def _orderings(results: Measurements) -> Table:
+    ours = _series(results, "ordering")
+    rows = [
+        [name, *theirs, *_ours(results, ours[name])] for name, theirs in _BY_ORDERING.items() if name in ours
+    ]
+    header = ["Ordering", "Their BLEU", "Their sentences a minute", "Our BLEU", _SPEED]
+    title = "Beside Table 5.4 of Quirk et al. 2005: ordering"
+    return Table(title, f"{_OTHER_CORPUS} {_SHARED}", header, rows, 1)
+
+
+def _series(results: Measurements, setting: str) -> dict[Any, System]:
+    """By their value of `setting`: the main system, and those that differ from it in nothing else."""
+    main, *variants = results.of_kind("treelet")
+    series = {one.treelet.changes[setting]: one for one in variants if [*one.treelet.changes] == [setting]}
+    return series and {results.settings["treelet"][setting]: main, **series}
+
+
+def _ours(results: Measurements, system: System) -> list[str]:
+    return [score_cell(system.scores["bleu"]) + _dagger(system), _speed(results, system)]
+
+
+def _dagger(system: System) -> str:
+    return " †" if system.dev_bleu is None else ""
+
+
+def _speed(results: Measurements, system: System) -> str:
+    seconds = system.decoding_seconds
+    return f"{60 * results.corpus['test'].pairs / seconds:,.0f}" if seconds else ""

@@ -1,0 +1,256 @@
+"""From a pre-ordered corpus to a tuned Moses system."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.runtime.stages import Stage, write_rows
+from preorder_nn.phrase_based.base import StatisticalSystem
+from preorder_nn.phrase_based.escaping import escape, unescape
+from preorder_nn.phrase_based.moses.decoder import MAX_WORDS, Input, MosesDecoder
+from preorder_nn.phrase_based.moses.features import Weights, start_weights
+from preorder_nn.phrase_based.moses.filtering import SourceTest, phrase_filter, rule_filter
+from preorder_nn.phrase_based.moses.installation import Moses, find_moses
+from preorder_nn.phrase_based.moses.training import (
+    MAX_RULE_SYMBOLS,
+    TABLE,
+    TableTrainer,
+    index_tree_rules,
+    train_language_model,
+)
+from preorder_nn.phrase_based.moses.trees import parse_part, tree_line
+from preorder_nn.phrase_based.moses.tuning import Tuner
+from preorder_nn.phrase_based.settings import CHART_MODELS, Model
+from preorder_nn.pipeline.preordering import Preordered
+from preorder_nn.pipeline.settings import HELD_OUT, SplitName
+
+# The decoder chooses its options with the tuned weights, from this many times as many frequent ones.
+_SPARE_OPTIONS = 2
+
+
+def _usable_in(sentences: Sequence[Sequence[str]], model: Model, max_phrase_words: int) -> SourceTest:
+    if model in CHART_MODELS:
+        return rule_filter(map(escape, sentences), MAX_RULE_SYMBOLS)
+    return phrase_filter(map(escape, sentences), max_phrase_words)
+
+
+def _pieces(words: Sequence[str]) -> list[str]:
+    """The decoder's lines for a sentence: none for an empty one, and several for a very long one."""
+    return list(map(" ".join, chunked(escape(words), MAX_WORDS)))
+
+
+def _words(text: str) -> list[str]:
+    return unescape(text.split())
+
+
+@dataclass(frozen=True)
+class MosesTranslator:
+    """A `Translator`. Each call filters the tables for its text and starts the decoder once."""
+
+    decoder: MosesDecoder
+    weights: Weights
+    max_phrase_words: int
+    key: str
+    dev_bleu: float | None
+
+    def __call__(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
+        with self.decoder.workspace(_usable_in(sentences, self.decoder.model, self.max_phrase_words)) as work:
+            texts, _ = self.decoder.translate(work, [[_pieces(words)] for words in sentences], self.weights)
+        return list(map(_words, texts))
+
+
+@dataclass
+class MosesSystem(StatisticalSystem):
+    """One kind of Moses model. A chart model has no jump limit, and is asked for the limit 0."""
+
+    model: Model = "lexicalized"
+
+    def best_jump_limit(self) -> int:
+        return 0 if self.model in CHART_MODELS else super().best_jump_limit()
+
+    def tuning(self, limit: int) -> Stage:
+        def work(folder: Path) -> dict[str, Any]:
+            inputs, pairs = self._inputs("dev"), self.data.corpus["dev"].pairs
+            usable = [line for line, offers in enumerate(inputs) if all(len(own) == 1 for own in offers)]
+            if not usable:
+                raise PreorderError(f"corpus.dev has no line of 1 to {MAX_WORDS} words to tune on")
+
+            def score(best: list[str]) -> float:
+                texts = dict(zip(usable, best, strict=True))
+                found = (_words(texts.get(line, "")) for line in range(len(inputs)))
+                return self.dev_scorer.bleu(list(map(self.dev_scorer.translation, found)))
+
+            def bleu_tokens(text: str) -> str:
+                return " ".join(escape(self.dev_scorer.bleu_tokens(text).split()))
+
+            decoder = replace(self._decoder(self._held_out, limit), stack_size=stack_size)
+            tuner = Tuner(
+                decoder,
+                self.settings.tuning,
+                [inputs[line] for line in usable],
+                [bleu_tokens(pairs[line].target) for line in usable],
+                lambda text: bleu_tokens(self.dev_scorer.join(_words(text))),
+                score,
+            )
+            with decoder.workspace(self._usable_in(self._sentences("dev"))) as scratch:
+                return tuner.tune(scratch)
+
+        stack_size = self.settings.tuning_stack_size
+        inputs = [
+            *self._model_inputs,
+            *self._keys("dev"),
+            start_weights(self.model),
+            self._tuning_inputs(limit),
+        ]
+        return self.stages.run("moses-tuning", self._label(limit), inputs, work)
+
+    def translate(self, limit: int, stack_size: int | None = None) -> Stage:
+        size = stack_size or self.settings.stack_size
+        tuning = self._tuning_for(limit)
+        weights, start = tuning.summary["weights"], start_weights(self.model)
+
+        def work(folder: Path) -> dict[str, Any]:
+            decoder = replace(self._decoder(self._held_out, limit), stack_size=size)
+            with decoder.workspace(self._usable_in(self._sentences("test"))) as scratch:
+                texts, seconds = decoder.translate(scratch, self._inputs("test"), weights)
+                _, loading = decoder.translate(scratch, [], weights)
+            write_rows(folder, "test", (self.dev_scorer.translation(_words(text)) for text in texts))
+            # The tuner has no bounds, and scales all weights together, so they stay only if all do.
+            has_moved = tuning.summary["bleu"] > tuning.summary["rounds"][0]
+            return {
+                "weights": {name: round(weight, 4) for name, weight in weights.items()},
+                "stuck_weights": {} if has_moved else dict.fromkeys(start, "start"),
+                "dev_bleu": self._dev_bleu(limit),
+                "decoding_seconds": max(seconds - loading, 0),
+            }
+
+        inputs = [tuning.key, *self._keys("test"), limit, size]
+        return self.stages.run("moses-decoding", self._label(limit), inputs, work)
+
+    def translator(self, limit: int) -> MosesTranslator:
+        if self.model == "tree-to-string" or self.data.candidates:
+            raise PreorderError(f"{self._label(limit)} needs more than a sentence's words to translate it")
+        tuning = self._tuning_for(limit)
+        return MosesTranslator(
+            self._decoder(None, limit),
+            tuning.summary["weights"],
+            self.settings.max_phrase_words,
+            f"{tuning.key}-{limit}-{self.settings.stack_size}",
+            self._dev_bleu(limit),
+        )
+
+    def _tuning_for(self, limit: int) -> Stage:
+        return self.tuning(0 if self.model in CHART_MODELS else self.settings.weights_for(limit))
+
+    def _dev_bleu(self, limit: int) -> float | None:
+        return self.tuning(0).summary["bleu"] if self.model in CHART_MODELS else super()._dev_bleu(limit)
+
+    def _keys(self, name: SplitName) -> list[Any]:
+        return [data.key(name) for data in self.data.offers(name)]
+
+    def _sentences(self, name: SplitName) -> list[list[str]]:
+        return [words for data in self.data.offers(name) for words in data.tokens(name)]
+
+    def _inputs(self, name: SplitName) -> list[Input]:
+        orders = []
+        for data in self.data.offers(name):
+            own = list(map(_pieces, data.tokens(name)))
+            if self.model == "tree-to-string":
+                trees = self._trees(data, name)
+                own = [
+                    [tree] if len(pieces) == 1 else pieces for pieces, tree in zip(own, trees, strict=True)
+                ]
+            orders.append(list(map(tuple, own)))
+        return [list(dict.fromkeys(offers)) for offers in zip(*orders, strict=True)]
+
+    def _trees(self, data: Preordered, name: SplitName) -> Iterator[str]:
+        constituents = parse_part(data.corpus, name, self.stages).rows("constituents")
+        return map(tree_line, map(escape, data.tokens(name)), data.results(name), constituents)
+
+    def _label(self, limit: int) -> str:
+        return f"{self.data.name}, {self.model}" + (
+            "" if self.model in CHART_MODELS else f", jump limit {limit}"
+        )
+
+    def _usable_in(self, sentences: Sequence[Sequence[str]]) -> SourceTest:
+        return _usable_in(sentences, self.model, self.settings.max_phrase_words)
+
+    def _decoder(self, sentences: list[list[str]] | None, limit: int) -> MosesDecoder:
+        assert self.settings.moses
+        return MosesDecoder(
+            self._moses,
+            self.settings.moses,
+            self.model,
+            self._tables(sentences).folder,
+            self._language_model.folder,
+            self.settings.translation_options,
+            self.settings.stack_size,
+            limit,
+            self._tree_rules(sentences).folder if self.model == "tree-to-string" else None,
+        )
+
+    @cached_property
+    def _moses(self) -> Moses:
+        return find_moses(self.settings)
+
+    @property
+    def _model_inputs(self) -> list[Any]:
+        assert self.settings.moses
+        search = self.settings.moses.model_dump(exclude={"path", "threads", "discount"})
+        return [*self._table_inputs(self.model), self._language_model.key, self.model, search]
+
+    def _table_inputs(self, model: Model) -> list[Any]:
+        kind: object = model if model in CHART_MODELS else self.settings.max_phrase_words
+        if model == "tree-to-string":
+            kind = parse_part(self.data.corpus, "train", self.stages).key
+        inputs = [self._moses.fingerprint, self._links.key, kind, self.settings.translation_options]
+        return [*inputs, self._discount] if self._discount else inputs
+
+    @property
+    def _discount(self) -> float | None:
+        return self.settings.moses.discount if self.settings.moses else None
+
+    @cached_property
+    def _language_model(self) -> Stage:
+        corpus, order = self.data.corpus, self.settings.lm_order
+
+        def work(folder: Path) -> dict[str, Any]:
+            train_language_model(self._moses, map(escape, corpus.target_words("train")), order, folder)
+            return {}
+
+        inputs = [self._moses.fingerprint, corpus.key("train"), order]
+        return self.stages.run("moses-language-model", f"order {order}", inputs, work)
+
+    @cached_property
+    def _held_out(self) -> list[list[str]]:
+        return [words for name in HELD_OUT for words in self._sentences(name)]
+
+    def _tree_rules(self, sentences: list[list[str]] | None) -> Stage:
+        scored = self._tables(sentences, from_trees=True)
+
+        def work(folder: Path) -> dict[str, Any]:
+            index_tree_rules(self._moses, scored.folder / TABLE, self.settings.translation_options, folder)
+            return {}
+
+        return self.stages.run("moses-tree-rules", self.data.name, [scored.key], work)
+
+    def _tables(self, sentences: list[list[str]] | None, from_trees: bool = False) -> Stage:
+        """The tables for these sentences, or for any."""
+        model: Model = "hierarchical" if self.model in CHART_MODELS and not from_trees else self.model
+
+        def work(folder: Path) -> dict[str, Any]:
+            options = _SPARE_OPTIONS * self.settings.translation_options
+            is_wanted = None if sentences is None else self._usable_in(sentences)
+            trainer = TableTrainer(self._moses, self._escaped_pairs(), options, is_wanted, self._discount)
+            if model in CHART_MODELS:
+                trainer.write_rules(self._trees(self.data, "train") if from_trees else None, folder)
+            else:
+                trainer.write_phrases(self.settings.max_phrase_words, folder)
+            return {}
+
+        label = f"{self.data.name}, {model if model in CHART_MODELS else 'phrases'}"
+        return self.stages.run("moses-tables", label, [*self._table_inputs(model), sentences], work)

@@ -1,0 +1,145 @@
+"""From a pre-ordered corpus to a tuned system on Thot's decoder."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from preorder_nn.core.runtime.stages import Stage, write_rows
+from preorder_nn.phrase_based.base import StatisticalSystem
+from preorder_nn.phrase_based.decoder import FEATURES, Decoder, write_side_files
+from preorder_nn.phrase_based.escaping import escape
+from preorder_nn.phrase_based.language_model import train_language_model
+from preorder_nn.phrase_based.mert import Feature, Pool, find_stuck, tune
+from preorder_nn.phrase_based.phrase_table import write_lexicons, write_phrase_table
+from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.pipeline.settings import HELD_OUT
+
+_VERSION = 2  # of the stages below; raise it when they compute something else from the same inputs
+
+
+def _bounds(limit: int) -> list[tuple[float, float]]:
+    # A monotone search says nothing about the cost of a jump.
+    return [(f.low, f.high) if limit or f.name != "jump" else (f.start, f.start) for f in FEATURES]
+
+
+def stuck_weights(weights: Sequence[float], limit: int) -> dict[str, str]:
+    """The weights that tuning at this limit was free to move, and left at their `start` or on a `bound`."""
+    features = [Feature(one.name, one.start, *own) for one, own in zip(FEATURES, _bounds(limit), strict=True)]
+    return find_stuck(features, weights)
+
+
+@dataclass
+class ThotTranslator:
+    """A `Translator`. The tables are loaded at the first call, and are left out of a pickle."""
+
+    tables: Path
+    language_model: Path
+    settings: PhraseBasedSettings
+    weights: list[float]
+    jump_limit: int
+    key: str
+    dev_bleu: float | None
+
+    def __call__(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
+        lists = self._decoder.n_best(sentences, self.weights, self.jump_limit, self.settings.stack_size, 1)
+        return [best.text.split() for best, *_ in lists]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_decoder"}
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self.tables, self.language_model, self.settings)
+
+
+class PhraseBasedSystem(StatisticalSystem):
+    """The embedded system: our own tables, language model and tuning around Thot's decoder."""
+
+    def tuning(self, limit: int) -> Stage:
+        def work(folder: Path) -> dict[str, Any]:
+            tuning, sources = self.settings.tuning, self.data.tokens("dev")
+            search = limit, self.settings.tuning_stack_size, tuning.n_best
+            return tune(
+                lambda weights: self._decoder.n_best(sources, weights, *search),
+                Pool(len(sources), self.dev_scorer.decoded_row),
+                [feature.start for feature in FEATURES],
+                _bounds(limit),
+                tuning.rounds,
+                np.random.default_rng(tuning.seed),
+            )._asdict()
+
+        inputs = [*self._table_inputs, self._language_model.key, self.data.key("dev"), FEATURES]
+        inputs += self._tuning_inputs(limit)
+        return self.stages.run("tuning", f"{self.data.name}, jump limit {limit}", inputs, work)
+
+    def translate(self, limit: int, stack_size: int | None = None) -> Stage:
+        size = stack_size or self.settings.stack_size
+        tuning = self.tuning(self.settings.weights_for(limit))
+        weights = tuning.summary["weights"]
+
+        def work(folder: Path) -> dict[str, Any]:
+            decoder, sources = self._decoder, self.data.tokens("test")
+            start = time.process_time()
+            lists = decoder.n_best(sources, weights, limit, size, 1)
+            seconds = time.process_time() - start
+            write_rows(folder, "test", (self.dev_scorer.translation(best.text.split()) for best, *_ in lists))
+            return {
+                "weights": {one.name: round(w, 4) for one, w in zip(FEATURES, weights, strict=True)},
+                "stuck_weights": stuck_weights(weights, self.settings.weights_for(limit)),
+                "dev_bleu": self._dev_bleu(limit),
+                "decoding_seconds": seconds,
+            }
+
+        inputs = [tuning.key, self.data.key("test"), limit, size]
+        return self.stages.run("decoding", f"{self.data.name}, jump limit {limit}", inputs, work)
+
+    def translator(self, limit: int) -> ThotTranslator:
+        tuning = self.tuning(self.settings.weights_for(limit))
+        return ThotTranslator(
+            self._tables(None).folder / "tm",
+            self._language_model.folder / "lm",
+            self.settings,
+            tuning.summary["weights"],
+            limit,
+            f"{tuning.key}-{limit}-{self.settings.stack_size}",
+            self._dev_bleu(limit),
+        )
+
+    @cached_property
+    def _language_model(self) -> Stage:
+        corpus, order = self.data.corpus, self.settings.lm_order
+
+        def work(folder: Path) -> dict[str, Any]:
+            train = list(map(escape, corpus.target_words("train")))
+            dev = list(map(escape, corpus.target_words("dev")))
+            return {"perplexity": train_language_model(train, dev, order, folder / "lm")}
+
+        inputs = [_VERSION, corpus.key("train", "dev"), order]
+        return self.stages.run("language-model", f"order {order}", inputs, work)
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        tables = self._tables([words for name in HELD_OUT for words in self.data.tokens(name)])
+        return Decoder(tables.folder / "tm", self._language_model.folder / "lm", self.settings)
+
+    @property
+    def _table_inputs(self) -> list[Any]:
+        return [_VERSION, self._links.key, self.settings.max_phrase_words, self.settings.translation_options]
+
+    def _tables(self, sentences: list[list[str]] | None) -> Stage:
+        """The tables for these sentences, or for any."""
+
+        def work(folder: Path) -> dict[str, Any]:
+            pairs = self._escaped_pairs()
+            wanted = None if sentences is None else map(escape, sentences)
+            sizes = self.settings.max_phrase_words, self.settings.translation_options
+            write_lexicons(pairs, folder / "tm")
+            write_side_files(folder / "tm")
+            return {"phrase_pairs": write_phrase_table(pairs, wanted, *sizes, folder / "tm")}
+
+        return self.stages.run("phrases", self.data.name, [*self._table_inputs, sentences], work)

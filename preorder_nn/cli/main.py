@@ -1,7 +1,6 @@
 """The entry point: registers the sub-commands and turns faults into one line."""
 
 import os
-import signal
 import sys
 import warnings
 from typing import Any
@@ -19,6 +18,7 @@ from preorder_nn.cli.commands.reorder import reorder
 from preorder_nn.cli.commands.train import train
 from preorder_nn.cli.commands.translate import translate
 from preorder_nn.core.errors import PreorderError, PreorderWarning
+from preorder_nn.core.runtime.signals import exit_on
 from preorder_nn.core.version import __version__
 
 app = typer.Typer(
@@ -62,15 +62,33 @@ def _show_warning(message: Warning | str, category: type[Warning], *where: Any, 
         print(f"preorder-nn: {label}: {message}", file=sys.stderr)
 
 
+def _fill_closed_streams() -> None:
+    """Else a file that we open takes a closed stream's number, and gets what libraries print."""
+    while (number := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(number, True)
+    if sys.stderr is None:  # `print` would turn to standard output
+        sys.stderr = os.fdopen(number, "w")
+    else:
+        os.close(number)
+
+
+def _abandon_output() -> None:
+    """Python flushes standard output at exit, which fails if that is full, and waits if nobody reads it."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
 def main() -> None:
+    _fill_closed_streams()
     warnings.showwarning = _show_warning  # type: ignore[assignment]
-    # A scheduler's SIGTERM unwinds like an exit, so that no half-written file stays behind.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    exit_on("SIGTERM", "SIGHUP")
     try:
         app(prog_name="preorder-nn")
     except PreorderError as error:
         sys.exit(f"preorder-nn: error: {error}")
     except OSError as error:
-        # Standard output may be what failed; without this, Python would flush it again and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_output()
         sys.exit(f"preorder-nn: error: {error}")
+    except SystemExit as ending:
+        if isinstance(ending.code, int) and ending.code > 128:  # by a signal
+            _abandon_output()
+        raise

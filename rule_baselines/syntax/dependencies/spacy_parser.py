@@ -1,6 +1,7 @@
 """Parse our words with any spaCy pipeline."""
 
 import json
+import threading
 from collections.abc import Sequence
 from functools import cache, cached_property
 from importlib.metadata import entry_points
@@ -18,10 +19,12 @@ from rule_baselines.syntax.tags import penn_tag
 _INSTALL = "pip install spacy && python -m spacy download en_core_web_sm"
 _UNUSED_COMPONENTS = ["ner", "lemmatizer", "attribute_ruler", "senter", "textcat"]
 _BATCH_SIZE = 64
+# All parsers share the loaded pipelines, and a memory zone that ends frees another thread's strings too.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class SpacyParser:
-    """A spaCy pipeline, which is loaded on first use.
+    """A spaCy pipeline, which is loaded on first use. Threads take turns at it.
 
     Args:
         pipeline: Its name or folder. By default it is the installed English one.
@@ -72,17 +75,21 @@ class SpacyParser:
         ]
 
     def _analyse(self, sentences: list[tuple[str, ...]]) -> dict[tuple[str, ...], Analysis]:
-        nlp = _load(self.name)
-        from spacy.tokens import Doc
+        with _ONE_AT_A_TIME:
+            return _analyse_with(_load(self.name), sentences)
 
-        # The zone frees new words' strings, which would otherwise pile up over a corpus.
-        with nlp.memory_zone():
-            docs = (
-                Doc(nlp.vocab, words=list(words), sent_starts=[True] + [False] * (len(words) - 1))
-                for words in sentences
-            )
-            parsed = zip(sentences, nlp.pipe(docs, batch_size=_BATCH_SIZE), strict=True)
-            return {words: _read(doc) for words, doc in parsed if len(doc) == len(words) and doc[0].dep_}
+
+def _analyse_with(nlp: Any, sentences: list[tuple[str, ...]]) -> dict[tuple[str, ...], Analysis]:
+    from spacy.tokens import Doc
+
+    # The zone frees new words' strings, which would otherwise pile up over a corpus.
+    with nlp.memory_zone():
+        docs = (
+            Doc(nlp.vocab, words=list(words), sent_starts=[True] + [False] * (len(words) - 1))
+            for words in sentences
+        )
+        parsed = zip(sentences, nlp.pipe(docs, batch_size=_BATCH_SIZE), strict=True)
+        return {words: _read(doc) for words, doc in parsed if len(doc) == len(words) and doc[0].dep_}
 
 
 def _read(doc: Any) -> Analysis:

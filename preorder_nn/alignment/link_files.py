@@ -40,6 +40,18 @@ class LinkLine(NamedTuple):
         return self.link_format.parse(self.text, self.path, self.number, source_length)
 
 
+class _NaaclLinks(NamedTuple):
+    """By the sentence's number."""
+
+    links: dict[int, list[str]]
+    first_lines: dict[int, int]
+
+    def lines(self) -> Iterator[Line]:
+        opening = self.first_lines[min(self.first_lines)]
+        for sentence in range(1, max(self.first_lines) + 1):
+            yield self.first_lines.get(sentence, opening), " ".join(self.links.get(sentence, ()))
+
+
 class LinkFile:
     """Pharaoh's and Lader's lines, `id<TAB>links`, GIZA++ A3 or NAACL: the first line tells which.
 
@@ -51,7 +63,7 @@ class LinkFile:
 
     def __init__(self, path: StrPath, link_format: LinkFormat, corpus_format: CorpusFormat) -> None:
         self.path, self._link_format, self._corpus_format = path, link_format, corpus_format
-        self._is_naacl = False
+        self._naacl: _NaaclLinks | None = None
 
     def __iter__(self) -> Iterator[LinkLine]:
         lines, is_one_based = self._lines()
@@ -65,7 +77,12 @@ class LinkFile:
         """Each pair's links with its item, and None on the side that ends first."""
         unlinked = number = 0
         for number, (line, item) in enumerate(zip_longest(self, items), start=1):
-            if line is None and self._is_naacl:  # which has no line for a pair without links
+            if item is None and self._naacl:  # a mistyped number could be a billion empty lines away
+                last = max(self._naacl.first_lines)
+                cause = f"the file ends after {number - 1} lines, but {self.path} has {last}"
+                line_number = self._naacl.first_lines[last]
+                raise InputError(self.path, line_number, f"the source has no sentence {last}: {cause}")
+            if line is None and self._naacl:  # which has no line for a pair without links
                 line, unlinked = LinkLine("", self.path, number, self._link_format), unlinked + 1
             yield line, item
         if unlinked:
@@ -86,8 +103,8 @@ class LinkFile:
         if _GIZA_TITLE.match(first.strip()):
             return _giza_lines(lines, self.path), True
         if _NAACL.fullmatch(first.strip()):
-            self._is_naacl = True
-            return _naacl_lines(lines, self.path), True
+            self._naacl = _read_naacl(lines, self.path)
+            return self._naacl.lines(), True
         has_ids = _has_ids([_unquoted(text) for _, text in head if text.strip()])
         return _without_ids(lines, self.path) if has_ids else lines, False
 
@@ -150,7 +167,7 @@ def _giza_lines(lines: Iterator[Line], path: StrPath) -> Iterator[Line]:
         yield number, f"{len(words) - 1}-{len(target.split())} ||| {' '.join(links)}"
 
 
-def _naacl_lines(lines: Iterator[Line], path: StrPath) -> Iterator[Line]:
+def _read_naacl(lines: Iterator[Line], path: StrPath) -> _NaaclLinks:
     """The file has one link a line, in any order, so it is held in memory. Word 0 is NULL."""
     links: dict[int, list[str]] = defaultdict(list)
     first_lines: dict[int, int] = {}
@@ -170,8 +187,7 @@ def _naacl_lines(lines: Iterator[Line], path: StrPath) -> Iterator[Line]:
     if (start := min(first_lines)) > 1:
         doubt = f"the first links are those of sentence {start}, so the sentences before it get none"
         warn_of_file(path, first_lines[start], f"{doubt}; if it is the corpus's first, renumber them from 1")
-    for sentence in range(1, max(first_lines) + 1):
-        yield first_lines.get(sentence, first_lines[start]), " ".join(links.get(sentence, ()))
+    return _NaaclLinks(links, first_lines)
 
 
 def _watching_for_zero(lines: Iterator[Line], path: StrPath) -> Iterator[Line]:

@@ -32,10 +32,14 @@ ReordererOptions = Annotated[
     list[str] | None,
     typer.Option("--option", metavar="KEY=VALUE", help="An option of the reorderer's own. Repeatable."),
 ]
-_CORPORA = "text, tsv, fast-align, jsonl, tmx, parquet or dataset"
+_CORPORA = "text, tsv, csv, fast-align, jsonl, json, tmx, parquet or dataset"
 _BY_DEFAULT = "Default: text, but a .tmx or .parquet file and a dataset's folder are recognised."
 InputFormat = Annotated[
-    str | None, typer.Option(help=f"{_CORPORA}; or trees: conllu, ptb or enju. {_BY_DEFAULT}")
+    str | None,
+    typer.Option(
+        help=f"{_CORPORA}; or trees: conllu, ptb or enju. {_BY_DEFAULT} "
+        "In reorder, bio reads tagged words, and --format bio or conllu writes those formats back."
+    ),
 ]
 CorpusInputFormat = Annotated[str | None, typer.Option(help=f"{_CORPORA}. {_BY_DEFAULT}")]
 Column = Annotated[
@@ -64,7 +68,7 @@ Header = Annotated[
 Quoting = Annotated[
     str | None,
     typer.Option(
-        help="spreadsheet if quotation marks enclose TSV cells, none if they are text. Default: by the file."
+        help="spreadsheet if quotation marks enclose cells, none if they are text. Default: by the file."
     ),
 ]
 Split = Annotated[str | None, typer.Option(help="The split of a dataset that has several.")]

@@ -1,5 +1,6 @@
 """The errors and warnings that users are meant to read."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
@@ -36,6 +37,21 @@ class EncodingError(InputError):
 
 class PreorderWarning(UserWarning):
     """The work went on, but the user should know."""
+
+
+class DoubtfulFileWarning(PreorderWarning):
+    """A file may not be what it was read as."""
+
+
+def warn_of_file(path: str | PathLike[str], line: int | None, doubt: str) -> None:
+    """Give a `DoubtfulFileWarning` that names its place as an `InputError` does.
+
+    Args:
+        path: The file, or "-" for standard input.
+        line: The number of the line, from 1, or None.
+        doubt: What may be wrong, and how to settle it.
+    """
+    warnings.warn(str(InputError(path, line, doubt)), DoubtfulFileWarning, stacklevel=2)
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:

@@ -4,11 +4,13 @@ import gzip
 import lzma
 import os
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from preorder_nn import InputError, PreorderError
+from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.files import MAX_LINE_BYTES, read_lines, read_parallel
 from preorder_nn.core.io.output import (
     open_output,
@@ -71,8 +73,8 @@ def test_text_that_begins_like_bzip2_is_text(file):
         ("one\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
         ("“one”\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
         ("one\ntwo\n".encode("utf-16-be"), "line 1: .*UTF-16.*--encoding"),
-        (b"one\rtwo\rthree\r", r"line 1: .*lone \\r.*convert them"),
-        (b"word\r" * 300_000, r"line 1: .*lone \\r"),
+        (b"a\r" + b"b" * (MAX_LINE_BYTES + 9), "line 2: .*limit"),
+        ("x\n手順の①\n".encode("cp932"), "line 2: .*such as cp932$"),
         (gzip.compress(bytes(range(32, 127)) * 99)[:-20], "damaged"),
         (b"ok\n" + "é".encode() * (MAX_LINE_BYTES // 2 + 1) + b"\n", "line 2: .*limit"),
     ],
@@ -163,3 +165,59 @@ def test_two_outputs_may_not_be_one(tmp_path, monkeypatch):
     for pair in [("x", "x"), ("x", tmp_path / "x"), ("link", "./x"), ("-", "-")]:
         with pytest.raises(InputError, match="two outputs"):
             refuse_same_outputs(*pair)
+
+
+@pytest.mark.parametrize("end", ["", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_file_without_line_feeds_ends_its_lines_in_cr(file, encoding, end):
+    assert list(read_lines(file(f"one\r\rtwo{end}".encode(encoding)))) == ["one", "", "two"]
+
+
+def test_a_long_file_with_cr_loses_no_line(file):
+    lines = [f"line number {number}" for number in range(150_000)]
+    assert list(read_lines(file("\r".join(lines).encode()))) == lines
+
+
+def test_a_cr_in_a_file_with_line_feeds_starts_no_line(file):
+    assert list(read_lines(file(b"a\rb\n"))) == ["a\rb"]
+    with pytest.warns(PreorderWarning, match="line 2: .*several lone"):
+        assert list(read_lines(file(b"a\nb\rc\rd\re\r"))) == ["a", "b\rc\rd\re"]
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, lzma.compress, bz2.compress])
+def test_no_damage_to_a_later_stream_goes_unseen(file, compress):
+    first, second = compress(b"one\n" * 3), compress(b"two\nthree\n")
+    lines = ["one"] * 3 + ["two", "three"]
+    assert list(read_lines(file(first + compress(b"") + second))) == lines
+    for at in range(len(second)):
+        with suppress(InputError):  # a header has bytes that do not count
+            flipped = second[:at] + bytes([second[at] ^ 0x55]) + second[at + 1 :]
+            assert list(read_lines(file(first + flipped))) == lines
+        with pytest.raises(InputError, match=r"line \d: the file is damaged"):
+            list(read_lines(file(first + (second[:at] or b"junk"))))
+
+
+def test_xz_streams_may_be_padded(file):
+    assert list(read_lines(file((lzma.compress(b"a\n") + bytes(8)) * 2))) == ["a", "a"]
+
+
+def test_windows_characters_get_the_right_hint(file):
+    with pytest.raises(InputError, match="such as cp932$"):
+        list(read_lines(file("①".encode("cp932")), "shift_jis"))
+    with pytest.raises(InputError, match="such as cp1252"):
+        list(read_lines(file("He’s in the café.".encode("cp1252"))))
+
+
+def test_closed_standard_streams_are_clear_errors(monkeypatch):
+    with monkeypatch.context() as closed:
+        closed.setattr("sys.stdin", None)
+        closed.setattr("sys.stdout", None)
+        with pytest.raises(InputError, match="standard input: it is closed"):
+            list(read_lines("-"))
+        with pytest.raises(PreorderError, match="standard output is closed"):
+            write_lines(None, ["a"])
+
+
+def test_text_is_not_written_under_a_binary_formats_name(tmp_path):
+    with pytest.raises(InputError, match="no .parquet file"):
+        write_lines(tmp_path / "links.parquet", ["0-0"])

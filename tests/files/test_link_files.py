@@ -73,9 +73,10 @@ def test_trees_take_them_too(write):
         ("1 1 1\n1 2 x\n", "line 2: .*not a NAACL link"),
         ("0 1 1\n", "line 1: NAACL counts .* from 1"),
         ("1 1 1\n4 1 1\n", "the file ends after 3 lines, but links has 4"),
+        ("1 1 1 S\n999999999 1 1 S\n", "links, line 2: the source has no sentence 999999999"),
         ("0\t0-0\n0-0\n2\t0-0\n", "line 2: expected an id"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_faults_name_the_line(run, write, content, message):
     write("source", SOURCE)

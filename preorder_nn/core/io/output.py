@@ -11,9 +11,10 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import IO, Any, TextIO
 
 from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.io.corpora.formats import format_suffix
 from preorder_nn.core.io.files import StrPath
 
 _COMPRESSORS: dict[str, Any] = {
@@ -22,6 +23,7 @@ _COMPRESSORS: dict[str, Any] = {
     ".xz": lambda stream: lzma.open(stream, "wb"),  # noqa: SIM115
     ".bz2": lambda stream: bz2.open(stream, "wb"),  # noqa: SIM115
 }
+_NOT_TEXT = (".parquet", ".arrow", ".xlsx", ".xls", ".ods", ".zip", ".zst")
 
 
 @contextmanager
@@ -39,14 +41,23 @@ def open_output(path: StrPath | None, inputs: Iterable[StrPath] = ()) -> Iterato
         yield sys.stdout
         sys.stdout.flush()
         return
+    if (suffix := format_suffix(path)) in _NOT_TEXT:
+        raise InputError(path, None, f"this output is text, and no {suffix} file; choose another name")
+    with open_binary_output(path, inputs) as stream, io.TextIOWrapper(stream, "utf-8", newline="\n") as text:
+        yield text
+
+
+@contextmanager
+def open_binary_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[IO[bytes]]:
+    """`open_output` for bytes, and for a file only."""
     target = Path(path)
-    refuse_overwriting(target, inputs)
+    refuse_overwriting(path, inputs)
     with _naming_faults(path), ExitStack() as stack:
         draft = target if _is_special(target) else stack.enter_context(_draft_of(target.resolve()))
         stream = stack.enter_context(draft.open("ab"))
-        if target.suffix in _COMPRESSORS:
-            stream = stack.enter_context(_COMPRESSORS[target.suffix](stream))
-        yield stack.enter_context(io.TextIOWrapper(stream, "utf-8", newline="\n"))
+        if target.suffix.lower() in _COMPRESSORS:
+            stream = stack.enter_context(_COMPRESSORS[target.suffix.lower()](stream))
+        yield stream
 
 
 def write_lines(path: StrPath | None, lines: Iterable[str], inputs: Iterable[StrPath] = ()) -> None:

@@ -9,18 +9,18 @@ from preorder_nn.core.io.files import StrPath
 Column = int | str
 
 TEXT = "text"
-LINE_FORMATS = ("tsv", "fast-align", "jsonl")  # `reorder` can write these back
+LINE_FORMATS = ("tsv", "csv", "fast-align", "jsonl", "json")  # `reorder` can write these back
 FORMATS = (TEXT, *LINE_FORMATS, "tmx", "parquet", "dataset")
 QUOTINGS = ("none", "spreadsheet")
 
 _NEVER_TEXT = {".tmx": "tmx", ".parquet": "parquet"}
-_WITH_COLUMNS = {".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_WITH_COLUMNS = {".tsv": "tsv", ".csv": "csv", ".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl"}
 _COMPRESSED = (".gz", ".xz", ".bz2")
 _FORMATS_THAT_TAKE = {
     "column": FORMATS[1:],
     "target_column": FORMATS[1:],
-    "header": ("tsv", "fast-align"),
-    "quoting": ("tsv",),
+    "header": ("tsv", "csv", "fast-align"),
+    "quoting": ("tsv", "csv"),
     "split": ("dataset",),
     "subset": ("dataset",),
 }
@@ -32,12 +32,13 @@ class CorpusFormat:
 
     Args:
         input_format: One of `FORMATS`. By default a .tmx or .parquet file and a folder are known by
-            themselves, and so are .tsv and .jsonl files once a column is named. All else is plain text.
+            themselves, and so are .tsv, .csv, .json and .jsonl files once a column is named. All else is
+            plain text.
         column: Where the source is: a number from 1, a header name, a dotted key or a TMX language.
         target_column: Where the target is, given in the same way.
         align_column: Where the links are, if the alignment file has this format too.
         header: Whether a table's first row names the columns. By default it does if a column is a name.
-        quoting: "spreadsheet" if quotation marks around a TSV cell are no part of it, "none" if they are.
+        quoting: "spreadsheet" if quotation marks around a cell are no part of it, "none" if they are.
             By default the file decides.
         split: The split of a dataset that has several.
         subset: The configuration of a dataset that has several, such as "en-ja".

@@ -8,12 +8,12 @@ from typing import Any
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import Column
 from preorder_nn.core.io.corpora.keys import FieldError, Step, find_text
-from preorder_nn.core.io.corpora.records import Record
+from preorder_nn.core.io.corpora.records import Record, Spelling
 from preorder_nn.core.io.files import StrPath, read_lines
 
 _FLAGS = ("--column", "--target-column")
 _DECODER = json.JSONDecoder()
-_PUNCTUATION = re.compile(r"[ \t\r,:]*")
+_PUNCTUATION = re.compile(r"[ \t\r\n,:]*")
 
 
 def json_fields(
@@ -24,28 +24,35 @@ def json_fields(
         if not line.strip():
             yield ("",) * len(columns)
             continue
-        row = _parse(line, path, number)
-        try:
-            yield tuple(
-                find_text(row, *one)[0].replace("\n", " ") for one in zip(columns, _FLAGS, strict=False)
-            )
-        except FieldError as error:
-            raise InputError(path, number, str(error)) from None
+        yield fields_of(_parse(line, path, number), columns, path, number)
 
 
 def json_records(path: StrPath, column: Column | None, encoding: str | None) -> Iterator[Record]:
     for number, line in enumerate(read_lines(path, encoding), start=1):
-        if not line.strip():
+        if line.strip():
+            yield record_of(_parse(line, path, number), line, column, path, number)
+        else:
             yield Record(line, "", "", "blank")
-            continue
-        try:
-            text, steps = find_text(_parse(line, path, number), column)
-            start, end = len(line) - len(line.lstrip()), len(line)
-            for step in steps:
-                start, end = _span_of(step, line, start)
-        except FieldError as error:
-            raise InputError(path, number, str(error)) from None
-        yield Record(line[:start], text, line[end:], "ascii-json" if line[start:end].isascii() else "json")
+
+
+def fields_of(row: Any, columns: Sequence[Column | None], path: StrPath, number: int) -> tuple[str, ...]:
+    try:
+        return tuple(find_text(row, *one)[0].replace("\n", " ") for one in zip(columns, _FLAGS, strict=False))
+    except FieldError as error:
+        raise InputError(path, number, str(error)) from None
+
+
+def record_of(row: Any, written: str, column: Column | None, path: StrPath, number: int) -> Record:
+    """Cut `written`, the JSON text of `row`, around the chosen field."""
+    try:
+        text, steps = find_text(row, column)
+        start, end = len(written) - len(written.lstrip()), len(written.rstrip())
+        for step in steps:
+            start, end = _span_of(step, written, start)
+    except FieldError as error:
+        raise InputError(path, number, str(error)) from None
+    spelling: Spelling = "ascii-json" if written[start:end].isascii() else "json"
+    return Record(written[:start], text, written[end:], spelling)
 
 
 def _parse(line: str, path: StrPath, number: int) -> Any:
@@ -55,7 +62,8 @@ def _parse(line: str, path: StrPath, number: int) -> Any:
         fault = (
             f"{error.msg}, at character {error.colno}" if isinstance(error, json.JSONDecodeError) else error
         )
-        cause = f"not valid JSON ({fault}); JSON Lines has one whole object a line, as `jq -c '.[]'` writes"
+        cause = f"not valid JSON ({fault}); JSON Lines has one whole object a line"
+        cause += "; for one array, pass --input-format json" * line.lstrip().startswith("[")
         raise InputError(path, number, cause) from None
 
 

@@ -22,9 +22,9 @@ def find_text(row: Any, column: Column | None, flag: str = "--column") -> tuple[
     >>> find_text({"chat": [{"text.en": "Hello"}]}, "chat.1.text.en")
     ('Hello', ['chat', 0, 'text.en'])
     """
-    if column is None:
+    if column is None and not (isinstance(row, str) and flag == "--column"):
         raise FieldError(f"name the field with {flag}; {_choices(row)}")
-    value, rest = row, str(column)
+    value, rest = row, "" if column is None else str(column)
     steps: list[Step] = []
     while rest:
         step, rest = first_step(value, rest)
@@ -34,7 +34,7 @@ def find_text(row: Any, column: Column | None, flag: str = "--column") -> tuple[
         found = "null" if value is None else f"{value!r:.40}"
         raise FieldError(f"{column!r} is {found}, not text; {_choices(row)}")
     if _SURROGATE.search(value):
-        raise FieldError(f"{column!r} holds half of a surrogate pair, which is no character")
+        raise FieldError(f"{column or 'the text'!r} holds half of a surrogate pair, which is no character")
     return value, steps
 
 

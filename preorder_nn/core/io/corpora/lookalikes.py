@@ -5,14 +5,32 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
+from preorder_nn.core.errors import warn_of_file
 from preorder_nn.core.io.corpora.formats import format_suffix
-from preorder_nn.core.io.corpora.records import warn_of_file
+from preorder_nn.core.io.corpora.separators import looks_like_csv
 from preorder_nn.core.io.files import StrPath
 
 _SAMPLE_LINES = 100
 _TREE_ROW = re.compile(r"[0-9]+(?:[-.][0-9]+)?(?:\t[^\t]*){4}(?:\t[^\t]*)?\t(?:[0-9]+|_)\t")
 _OPENS_TREE = re.compile(r"\(\s*(?:[A-Z][\w-]*\s*)?(?:\(|$)")
 _TAGGED_WORD = re.compile(r"\([A-Z.,:$-]+ [^()\s]+\)")
+_BIO_ROW = re.compile(r"\S+(?:[ \t]+\S+){0,9}[ \t]+(?:O|[BIESLU]-\S+)$")
+_WORD_ROW = re.compile(r"\S+(?:[ \t]+\S+){0,9}[ \t]+[A-Z_.,:$][A-Z$-]*$")
+_OPENS_ARRAY = re.compile(r'\[\s*(?:\{\s*"|\[\s*"|"(?:[^"\\\n]|\\.)*"\s*,\s*")')
+_OPENS_OBJECT = re.compile(r'\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
+_OPENS_XML = re.compile(r"<\?xml\s|<!DOCTYPE\s|<(?:html|resources|srcset|refset|mteval|doc|TS)[\s>]", re.I)
+_ELEMENT = re.compile(r"</?[A-Za-z][\w:.-]*(?:\s[^<>]*)?/?>")
+_PO_ENTRY = re.compile(r'^msgid\s+".*"$', re.MULTILINE)
+_CUE_TIMES = re.compile(r"^[\d:]{5,9}[,.]\d{3} --> [\d:]{5,9}[,.]\d{3}", re.MULTILINE)
+
+# For files whose first lines say nothing, such as a long licence. A format of "" is one that is not read.
+_BY_SUFFIX = {
+    ".csv": ("CSV", "csv"),
+    ".json": ("JSON", "json"),
+    ".xml": ("XML", ""),
+    **dict.fromkeys([".xlf", ".xliff", ".sdlxliff", ".mqxliff"], ("XLIFF", "")),
+    **dict.fromkeys([".po", ".pot"], ("a gettext catalogue (PO)", "")),
+}
 
 
 def with_format_warning(lines: Iterator[str], path: StrPath) -> Iterator[str]:
@@ -22,23 +40,18 @@ def with_format_warning(lines: Iterator[str], path: StrPath) -> Iterator[str]:
 
 def _sample_and_rest(lines: Iterator[str], path: StrPath) -> Iterator[Iterator[str]]:
     sample = list(islice(lines, _SAMPLE_LINES))
-    if found := lookalike(sample):
+    if found := lookalike(sample) or (sample and _BY_SUFFIX.get(format_suffix(path))):
         kind, name = found
         doubt = f"this looks like {kind}, but each whole line was read as a sentence"
-        warn_of_file(
-            path, None, f"{doubt}; pass --input-format {name}, or --input-format text if that is right"
-        )
-    elif format_suffix(path) == ".csv":
-        doubt = "each whole line of this CSV file was read as a sentence"
-        warn_of_file(
-            path, None, f"{doubt}; save it with tabs for --input-format tsv, or pass --input-format text"
-        )
+        cure = f"pass --input-format {name}" if name else "convert it to TMX, a table or plain text"
+        cure += f", and --format {name} to keep the columns" * (name in ("bio", "conllu"))
+        warn_of_file(path, None, f"{doubt}; {cure}, or pass --input-format text if that is right")
     yield iter(sample)
     yield lines
 
 
 def lookalike(sample: list[str]) -> tuple[str, str] | None:
-    """What the lines look like, and the name of that format.
+    """What the lines look like, and the name of that format, which is "" if it is not read.
 
     >>> lookalike(["a b ||| c d"]), lookalike(["\\t(A) An indented line."])
     (('source ||| target', 'fast-align'), None)
@@ -55,17 +68,41 @@ def lookalike(sample: list[str]) -> tuple[str, str] | None:
         return "TMX", "tmx"
     if text.startswith("<") and "<sentence" in text and "<cons " in text:
         return "Enju's XML", "enju"
+    if text.startswith("<") and "<xliff" in text:
+        return "XLIFF", ""
+    if _OPENS_XML.match(text) or _is_nested_xml(lines):
+        return "XML", ""
+    if _PO_ENTRY.search(text) and "\nmsgstr" in text:
+        return "a gettext catalogue (PO)", ""
+    if _CUE_TIMES.search(text):
+        return "subtitles with their times", ""
     if most(_TREE_ROW.match, [line for line in lines if not line.startswith("#")]):
         return "CoNLL-U", "conllu"
     if _OPENS_TREE.match(lines[0]) and _TAGGED_WORD.search(text):
         return "trees in brackets", "ptb"
-    if most(_is_json):
+    if most(_is_json) and not (len(lines) == 1 and text.startswith("[")) and lines[0] != "[":
         return "JSON Lines", "jsonl"
+    if _OPENS_ARRAY.match(text):
+        return "a JSON array", "json"
+    if _OPENS_OBJECT.match(text):
+        return "a JSON document", ""
+    rows = [line for line in lines if not line.startswith("# ")]
+    if len(rows) > 1 and most(_BIO_ROW.match, rows):
+        return "CoNLL columns of words and tags", "bio"
+    if "" in sample[1:-1] and len(rows) > 3 and all(map(_WORD_ROW.match, rows)) and not text.isupper():
+        return "CoNLL columns, with one word a line", ""
     if most(lambda line: "|||" in line):
         return "source ||| target", "fast-align"
     if most(lambda line: "\t" in line):
         return "tab-separated columns", "tsv"
-    return None
+    return ("CSV", "csv") if looks_like_csv(sample) else None
+
+
+def _is_nested_xml(lines: list[str]) -> bool:
+    """Sentences may hold tags, but then no tag stands alone on the first line."""
+    if not _ELEMENT.fullmatch(lines[0]):
+        return all(line.startswith("<seg ") for line in lines)
+    return len(lines) > 1 and 2 * sum(line.startswith("<") for line in lines) > len(lines)
 
 
 def _is_json(line: str) -> bool:

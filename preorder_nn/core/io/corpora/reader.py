@@ -8,6 +8,7 @@ from pathlib import Path
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.arrow import dataset_fields, parquet_fields
 from preorder_nn.core.io.corpora.formats import LINE_FORMATS, TEXT, Column, CorpusFormat, format_suffix
+from preorder_nn.core.io.corpora.json_arrays import json_array_fields, json_array_records
 from preorder_nn.core.io.corpora.json_lines import json_fields, json_records
 from preorder_nn.core.io.corpora.lookalikes import with_format_warning
 from preorder_nn.core.io.corpora.records import Record
@@ -69,6 +70,8 @@ def read_records(path: StrPath, corpus_format: CorpusFormat) -> Iterator[Record]
         raise PreorderError(f"only {', '.join(LINE_FORMATS)} can be written back, not {name}")
     if name == "jsonl":
         return json_records(path, column, corpus_format.encoding)
+    if name == "json":
+        return json_array_records(path, column, corpus_format.encoding)
     return table_records(path, name, 1 if column is None else column, corpus_format)
 
 
@@ -80,6 +83,8 @@ def _read_fields(
         raise InputError(path, None, "the source and the target are the same column; see --target-column")
     if name == "jsonl":
         return json_fields(path, columns, corpus_format.encoding)
+    if name == "json":
+        return json_array_fields(path, columns, corpus_format.encoding)
     if name == "tmx":
         return tmx_fields(path, columns, corpus_format.encoding)
     if name == "parquet":

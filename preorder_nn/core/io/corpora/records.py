@@ -2,23 +2,20 @@
 
 import json
 import re
-import warnings
 from typing import Literal, NamedTuple
 
-from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
-from preorder_nn.core.io.files import StrPath
+from preorder_nn.core.errors import DoubtfulFileWarning as DoubtfulFileWarning
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.errors import warn_of_file as warn_of_file
 
 Spelling = Literal["plain", "bars", "cell", "quoted", "json", "ascii-json", "header", "blank"]
 
 BARS = re.compile(r"(?<!\S)\|\|\|(?!\S)")
 
 
-class DoubtfulFileWarning(PreorderWarning):
-    """A file may not be what it was read as."""
-
-
-def warn_of_file(path: StrPath, line: int | None, doubt: str) -> None:
-    warnings.warn(str(InputError(path, line, doubt)), DoubtfulFileWarning, stacklevel=2)
+def enclose(text: str) -> str:
+    """A cell in a spreadsheet's quotation marks."""
+    return '"' + text.replace('"', '""') + '"'
 
 
 class Record(NamedTuple):
@@ -38,7 +35,7 @@ class Record(NamedTuple):
         if self.spelling in ("header", "blank"):
             text = ""
         elif self.spelling == "quoted" or (self.spelling == "cell" and '"' in text):
-            text = '"' + text.replace('"', '""') + '"'
+            text = enclose(text)
         elif self.spelling in ("json", "ascii-json"):
             text = json.dumps(text, ensure_ascii=self.spelling == "ascii-json")
         elif self.spelling == "bars" and "|||" in text and BARS.search(text):

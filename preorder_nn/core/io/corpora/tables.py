@@ -1,89 +1,122 @@
-"""Corpora whose fields stand between tabs or between triple bars."""
+"""Corpora whose fields stand between tabs, commas or the like, or between triple bars."""
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
 
-from preorder_nn.core.errors import InputError, PreorderError, suggest
+from preorder_nn.core.errors import InputError, PreorderError, warn_of_file
 from preorder_nn.core.io.corpora.formats import Column, CorpusFormat, column_number
-from preorder_nn.core.io.corpora.quoting import Row, split_rows, unquote
-from preorder_nn.core.io.corpora.records import BARS, Record, Spelling, warn_of_file
-from preorder_nn.core.io.files import StrPath, read_lines
+from preorder_nn.core.io.corpora.headers import TOP_ROWS, count_titles, looks_like_header, place_of
+from preorder_nn.core.io.corpora.quoting import Dialect, Row, split_rows, unquote
+from preorder_nn.core.io.corpora.records import BARS, Record, Spelling
+from preorder_nn.core.io.corpora.separators import SAMPLE_LINES, declared_separator, find_dialect
+from preorder_nn.core.io.files import StrPath, read_lines, read_table_lines
 
-_HEADER_WORDS = frozenset(
-    """id no index source src target tgt trg text sentence sent segment translation original reference ref
-    question answer prompt completion content string key comment label
-    input output lang language column col en eng english ja jp jpn japanese ko kor korean zh zho chinese hi
-    hin hindi de deu german fr fra french es spa spanish tr tur turkish ur urd urdu us gb cn latn""".split()  # noqa: SIM905
-)
+# A row's cells, the chosen ones' places (None for a header or a title, none for a blank row), its quoting.
+_Placed = tuple[list[str], list[int] | None, bool]
 
 
 def table_fields(
     path: StrPath, name: str, columns: Sequence[Column], corpus_format: CorpusFormat
 ) -> Iterator[tuple[str, ...]]:
-    """The chosen columns of each row but the header. A blank line gives empty ones."""
-    for cells, places, is_quoted in _rows(path, name, columns, corpus_format):
+    """The chosen columns of each row but the header and the titles. A blank row gives empty ones."""
+    dialect, rows = _open_table(path, name, columns, corpus_format)
+    for cells, places, is_quoted in rows:
         if places is None:
             continue
         chosen = [cells[place] for place in places] if places else [""] * len(columns)
-        if is_quoted:
-            yield tuple(unquote(cell).replace("\n", " ") for cell in chosen)
-        else:
-            yield tuple(chosen if name == "tsv" else map(str.strip, chosen))
+        if dialect.is_padded:
+            chosen = [cell.strip() for cell in chosen]
+        yield tuple(unquote(cell).replace("\n", " ") for cell in chosen) if is_quoted else tuple(chosen)
 
 
 def table_records(path: StrPath, name: str, column: Column, corpus_format: CorpusFormat) -> Iterator[Record]:
-    separator = "\t" if name == "tsv" else "|||"
-    for cells, places, is_quoted in _rows(path, name, [column], corpus_format):
+    (separator, is_padded), rows = _open_table(path, name, [column], corpus_format)
+    for cells, places, is_quoted in rows:
         if not places:
             yield Record(separator.join(cells), "", "", "header" if places is None else "blank")
             continue
         place = places[0]
         text = cells[place]
         before, after = separator.join([*cells[:place], ""]), separator.join(["", *cells[place + 1 :]])
-        if name == "tsv":
-            spelling: Spelling = "plain" if not is_quoted else "quoted" if text.startswith('"') else "cell"
-            yield Record(before, unquote(text) if is_quoted else text, after, spelling)
-        else:
+        if is_padded:
             start = len(text) - len(text.lstrip())
             end = start + len(text.strip())
-            yield Record(before + text[:start], text[start:end], text[end:] + after, "bars")
+            before, text, after = before + text[:start], text[start:end], text[end:] + after
+        spelling: Spelling = "plain" if not is_quoted else "quoted" if text.startswith('"') else "cell"
+        yield Record(
+            before, unquote(text) if is_quoted else text, after, "bars" if name == "fast-align" else spelling
+        )
 
 
-def _rows(
+def _open_table(
     path: StrPath, name: str, columns: Sequence[Column], corpus_format: CorpusFormat
-) -> Iterator[tuple[list[str], list[int] | None, bool]]:
-    """Each row's cells, the chosen ones' places (None for the header, none for a blank line), its quoting."""
-    lines = read_lines(path, corpus_format.encoding)
-    rows = split_rows(lines, path, corpus_format.quoting) if name == "tsv" else _split_at_bars(lines, path)
+) -> tuple[Dialect, Iterator[_Placed]]:
+    place = partial(_placed, path=path, name=name, columns=columns, corpus_format=corpus_format)
+    if name == "fast-align":
+        return Dialect("|||", True), place(_split_at_bars(read_lines(path, corpus_format.encoding), path))
+    lines = read_table_lines(path, corpus_format.encoding)
+    sample = list(islice(lines, SAMPLE_LINES))
+    declared = declared_separator(sample)
+    hints: list[_Placed] = [([sample.pop(0)], None, False)] if declared else []
+    dialect = find_dialect(sample, path, name, columns, declared)
+    rows = split_rows(chain(sample, lines), path, corpus_format.quoting, dialect, 1 + len(hints))
+    return dialect, chain(hints, place(rows))
+
+
+def _placed(
+    rows: Iterator[Row], path: StrPath, name: str, columns: Sequence[Column], corpus_format: CorpusFormat
+) -> Iterator[_Placed]:
     has_header = _has_header(columns, corpus_format)
-    places: list[int] = []
-    width = needed = first = 0
+    top = _top_rows(rows, 1 if name == "fast-align" else TOP_ROWS)
+    filled = [(number, names) for number, cells, quoted in top if any(names := _values(cells, quoted))]
+    titles = 0 if corpus_format.header is False else count_titles(filled, columns, has_header, path)
+    if not filled:
+        yield from ((cells, None if has_header else [], False) for _, cells, _ in top)
+        return
+    first, names = filled[titles]
+    places = [place_of(column, names, path, first) for column in columns]
+    if len(set(places)) < len(places):
+        raise InputError(path, None, "the source and the target are the same column; see --target-column")
+    width, needed = len(names), max(places) + 1
+    if not has_header and needed <= width:
+        _doubt_first_row(names, places, name, corpus_format, path, first, titles)
+    start = first + 1 if has_header else first if titles else 0
     is_ragged = False
-    for number, cells, is_quoted in rows:
-        if (len(cells) != width or width == 1) and not any(map(str.strip, cells)):
-            yield cells, None if has_header and not places else [], False
+    for number, cells, is_quoted in chain(top, rows):
+        if number < start:
+            yield cells, None, False
             continue
-        if not places:
-            names = [(unquote(cell) if is_quoted else cell).strip() for cell in cells]
-            places = [_place(column, names, path, number) for column in columns]
-            if len(set(places)) < len(places):
-                raise InputError(
-                    path, None, "the source and the target are the same column; see --target-column"
-                )
-            width, needed, first = len(cells), max(places) + 1, number
-            if has_header:
-                yield cells, None, False
-                continue
-            if needed <= width:
-                _doubt_first_row(names, places, corpus_format, path, number)
+        if (len(cells) != width or width == 1) and not any(_values(cells, is_quoted)):
+            yield cells, [], False
+            continue
         if len(cells) < needed:
             hint = "; are they separated by tabs?" if name == "tsv" and len(cells) == 1 else ""
             raise InputError(path, number, f"there is no column {needed}: the row has {len(cells)}{hint}")
-        if len(cells) != width and not is_ragged and (len(cells) < width or any(cells[width:])):
-            is_ragged = True
+        if len(cells) != width and (len(cells) < width or any(_values(cells[width:], is_quoted))):
             doubt = f"the row has {len(cells)} columns, but line {first} has {width}"
-            warn_of_file(path, number, f"{doubt}; if a sentence holds the separator, its fields are shifted")
+            if name == "csv" and has_header and len(cells) > width:
+                cure = "put quotation marks around a cell that holds the separator, or name the extra column"
+                raise InputError(path, number, f"{doubt}; {cure}")
+            if not is_ragged:
+                cause = "if a sentence holds the separator, its fields are shifted"
+                warn_of_file(path, number, f"{doubt}; {cause}")
+            is_ragged = True
         yield cells, places, is_quoted
+
+
+def _top_rows(rows: Iterator[Row], count: int) -> list[Row]:
+    """The rows among which the header may be. Blank ones do not count."""
+    top, filled = [], 0
+    while filled < count and (row := next(rows, None)):
+        top.append(row)
+        filled += any(_values(*row[1:]))
+    return top
+
+
+def _values(cells: list[str], is_quoted: bool) -> list[str]:
+    return [unquote(cell.strip()).strip() if is_quoted else cell.strip() for cell in cells]
 
 
 def _split_at_bars(lines: Iterator[str], path: StrPath) -> Iterator[Row]:
@@ -108,44 +141,18 @@ def _has_header(columns: Sequence[Column], corpus_format: CorpusFormat) -> bool:
     return bool(named or corpus_format.header)
 
 
-def _place(column: Column, names: list[str], path: StrPath, number: int) -> int:
-    if (counted := column_number(column)) is not None:
-        if counted < 1:
-            raise PreorderError(f"columns are counted from 1, so there is no column {counted}")
-        return counted - 1
-    # The marks are still there if the file's quoting was in doubt.
-    places = [place for place, name in enumerate(names) if column in (name, name.strip('"'))]
-    places = places or [place for place, name in enumerate(names) if name.lower() == str(column).lower()]
-    if not places:
-        known = [f"{name:.30}" for name in names if name]
-        hint = (
-            suggest(str(column), known) if len(known) > 1 else "the header must come first, with tabs in it"
-        )
-        cause = f"the first row names no column {column!r} (without a header, give a number); {hint}"
-        raise InputError(path, number, cause)
-    if len(places) > 1:
-        raise InputError(
-            path, number, f"{len(places)} columns are named {column!r}; give a number, and --header"
-        )
-    return places[0]
-
-
 def _doubt_first_row(
-    names: list[str], places: list[int], corpus_format: CorpusFormat, path: StrPath, number: int
+    names: list[str],
+    places: list[int],
+    name: str,
+    corpus_format: CorpusFormat,
+    path: StrPath,
+    number: int,
+    titles: int,
 ) -> None:
-    if len(names) == 1:
+    if len(names) == 1 and name == "tsv":
         warn_of_file(path, number, "the row has no tab, so all of it is column 1; is the file tab-separated?")
-    elif corpus_format.header is None and _looks_like_header(names, places):
-        doubt = "this looks like a header or a title, but was read as a sentence"
+    elif corpus_format.header is None and (titles or looks_like_header(names, places)):
+        kind = "a header, below a title that was left out," if titles else "a header or a title,"
+        doubt = f"this looks like {kind} but was read as a sentence"
         warn_of_file(path, number, f"{doubt}; pass --header to leave it alone, or else --no-header")
-
-
-def _looks_like_header(names: list[str], places: list[int]) -> bool:
-    if any(len(names[place].split()) > 3 or names[place].endswith(tuple(".?!。？！")) for place in places):
-        return False
-    if sum(map(bool, names)) == 1:  # a title
-        return True
-    words = [re.findall(r"[^\W\d_]+", name.lower()) for name in names]
-    return any(one and _HEADER_WORDS.issuperset(one) for one in words) or all(
-        re.fullmatch(r"[a-z][a-z0-9]*(_\w+)+", names[place]) for place in places
-    )

@@ -1,15 +1,19 @@
 """A dictionary for glossing: learned from word alignments, or read from a user's file."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from preorder_nn.alignment.links import Link
-from preorder_nn.core.errors import InputError
-from preorder_nn.core.io.files import StrPath, read_lines
+from preorder_nn.augment.definitions import are_definitions, first_senses
+from preorder_nn.augment.dictionary_files import read_entries
+from preorder_nn.core.errors import InputError, warn_of_file
+from preorder_nn.core.io.corpora.records import enclose
+from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.text.plain import plain_form
 
-# From `headword` to the target's words. No words means that the English word is dropped.
+# From `headword` to the target's words. No words means that the source word is dropped.
 Dictionary = dict[str, tuple[str, ...]]
 AlignedWords = tuple[Sequence[str], Sequence[str], Sequence[Link]]
 
@@ -20,8 +24,8 @@ _MAX_TRAILING_WORDS = 3
 
 
 def headword(word: str) -> str:
-    """The form under which a word is looked up: letter case and typography do not count."""
-    return plain_form(word).lower()
+    """The form under which a word or phrase is looked up: letter case and typography do not count."""
+    return " ".join(map(plain_form, word.split() or [word])).lower()
 
 
 def learn_dictionary(pairs: Iterable[AlignedWords]) -> Dictionary:
@@ -66,30 +70,26 @@ def _usual_start(tails: Counter[tuple[str, ...]]) -> tuple[str, ...]:
     return max((start for start, count in starts.items() if 2 * count > tails.total()), key=len)
 
 
-def read_dictionary(path: StrPath, encoding: str | None = None) -> Dictionary:
-    """Read lines of `english<TAB>translation`, or of two words with a space between them.
+def read_dictionary(
+    path: StrPath, encoding: str | None = None, source_language: str | None = None
+) -> Dictionary:
+    """Read lines of `word or phrase<TAB>translation`, or a table that a spreadsheet saved.
 
     Of several entries for one word, the first counts. Nothing after the tab drops the word.
 
     Args:
         path: The file, which may be compressed.
         encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+        source_language: Picks the source among the languages that a header names. By default it is the first.
     """
+    entries = list(read_entries(path, encoding, source_language))
+    if are_definitions(entries):
+        warn_of_file(path, None, "the entries are definitions, so only the first translation of each is used")
+        entries = list(first_senses(entries))
     dictionary: Dictionary = {}
-    for number, line in enumerate(read_lines(path, encoding), start=1):
-        if not line.strip():
-            continue
-        cells = line.split("\t") if "\t" in line else line.split()
-        while len(cells) > 2 and not cells[-1].strip():  # a spreadsheet's empty columns
-            cells.pop()
-        if len(cells) != 2:
-            cause = f"expected an English word, a tab and its translation, but found {line!r:.80}"
-            raise InputError(path, number, cause)
-        english, translation = (_unquoted(cell).split() for cell in cells)
-        if len(english) != 1:
-            cause = f"glossing goes word by word, so an entry needs one English word, not {cells[0]!r:.80}"
-            raise InputError(path, number, cause)
-        dictionary.setdefault(headword(english[0]), tuple(translation))
+    for source, translation in entries:
+        for spelling in [source, *_listed_spellings(source)]:
+            dictionary.setdefault(headword(spelling), tuple(translation.split()))
     if not dictionary:
         raise InputError(path, None, "the dictionary is empty")
     return dictionary
@@ -103,10 +103,13 @@ def write_dictionary(
     write_lines(path, ("\t".join(map(_quoted, row)) for row in rows), inputs)
 
 
-def _unquoted(cell: str) -> str:
-    cell = cell.strip()
-    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+def _listed_spellings(source: str) -> list[str]:
+    """Those of "colour, color"; but "yes, please" is one phrase, and "1,100" one number."""
+    parts = [part.strip() for part in source.split(",")]
+    initials = {part[:1].lower() for part in parts}
+    is_list = len(parts) > 1 and len(initials) == 1 and initials.pop().isalpha()
+    return parts if is_list and len({part[:2].lower() for part in parts if len(part) > 3}) < 2 else []
 
 
 def _quoted(cell: str) -> str:
-    return '"{}"'.format(cell.replace('"', '""')) if cell.startswith('"') else cell
+    return enclose(cell) if re.match(r'"|#.* ', cell) else cell

@@ -1,8 +1,8 @@
 import pytest
 
-from preorder_nn import InputError, PreorderError, PreorderWarning, learn_synthesizer, load
+from preorder_nn import PreorderError, PreorderWarning, learn_synthesizer, load
 from preorder_nn.alignment.target_words import target_splitter
-from preorder_nn.augment.dictionary import learn_dictionary, read_dictionary, write_dictionary
+from preorder_nn.augment.dictionary import learn_dictionary
 from preorder_nn.augment.spacing import Spacing
 
 WORDS = {"john": "ジョン", "hit": "打っ た", "the": "", "ball": "ボール", ".": "。"}
@@ -33,32 +33,6 @@ def test_a_dictionary_that_misses_most_words_gets_a_warning():
     synthesizer = learn_synthesizer(None, "identity", dictionary={"犬": "dog", "a": "x"})
     with pytest.warns(PreorderWarning, match="only 1 of the text's 3 words"):
         gloss(synthesizer, "A dog barked.")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "Dog\t犬\ndog\t狗\nthe\t\n",
-        "\ufeffdog\t犬\r\n\r\nthe\t\r\n",
-        'dog 犬\n"the"\t""\t\t\n',
-    ],
-)
-def test_dictionary_files(content, tmp_path):
-    (tmp_path / "words").write_bytes(content.encode())
-    assert read_dictionary(tmp_path / "words") == {"dog": ("犬",), "the": ()}
-
-
-@pytest.mark.parametrize("line", ["dog", "dog,犬", "dog\t犬\t0.9", "hot dog\tホットドッグ", "\t犬", "a b c"])
-def test_a_malformed_dictionary_names_its_line(line, tmp_path):
-    (tmp_path / "words").write_text(f"cat\t猫\n{line}\n", encoding="utf-8")
-    with pytest.raises(InputError, match="words, line 2"):
-        read_dictionary(tmp_path / "words")
-
-
-def test_a_written_dictionary_reads_back(tmp_path):
-    dictionary = {'"': ('"', "x", '"'), "the": (), "went": ("行っ", "た")}
-    write_dictionary(tmp_path / "words", dictionary)
-    assert read_dictionary(tmp_path / "words") == dictionary
 
 
 @pytest.mark.parametrize(

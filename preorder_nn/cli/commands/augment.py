@@ -12,12 +12,12 @@ from preorder_nn.cli import options
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
-from preorder_nn.core.io.output import open_output
+from preorder_nn.core.io.corpora.writer import open_pairs
+from preorder_nn.core.io.output import refuse_overwriting, refuse_same_outputs
+from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.registry import load
+from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
-
-# Other tools take these for the end of a cell or of a row.
-_AS_SPACES = str.maketrans("\t\r", "  ")
 
 
 def augment(
@@ -30,7 +30,14 @@ def augment(
     ] = None,
     target: Annotated[Path | None, typer.Option(help="Their translations.")] = None,
     method: Annotated[str, typer.Option(help="gloss or phrase-based.")] = "gloss",
-    output: options.Output = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="TSV, unless it ends in .csv, .jsonl or .parquet. Default: standard output.",
+        ),
+    ] = None,
     pretokenized: options.Pretokenized = False,
     target_language: Annotated[
         str | None,
@@ -97,12 +104,17 @@ def augment(
         raise PreorderError("--dev-target needs --dev-source")
     if save_dictionary and method != "gloss":
         raise PreorderError("--save-dictionary needs --method gloss")
-    inputs = [one for one in (monolingual, source, target, dev_source, dev_target, dictionary) if one]
+    refuse_same_outputs(output or "-", save_dictionary)
+    files = (monolingual, source, target, dev_source, dev_target, dictionary)
+    inputs: list[Path | str] = [model, *filter(None, files)]
+    if save_dictionary:
+        refuse_overwriting(save_dictionary, inputs)
     if sum(str(path) == "-" for path in inputs) > 1:
         raise PreorderError("only one of the files can be standard input")
     reorderer = load(model, **options.parse_options(option, pretokenized=pretokenized, markers=markers))
-    with open_output(output, inputs) as stream:
+    with open_pairs(output, inputs) as write:
         lines = _opened(read_sentences(monolingual, CorpusFormat(encoding=encoding)))
+        entries = read_dictionary(dictionary, encoding, _language_of(reorderer)) if dictionary else None
         pairs = _read(source, target, form)
         if pairs and not target_language:
             target_language = guess_language(target or Path(), (text for _, text in pairs))
@@ -111,7 +123,7 @@ def augment(
             reorderer,
             method,
             target_language=target_language,
-            dictionary=read_dictionary(dictionary, encoding) if dictionary else None,
+            dictionary=entries,
             dev=_read(dev_source, dev_target, form),
             phrase_based=_phrase_based(engine, settings or []),
             cache_dir=cache_dir,
@@ -125,8 +137,8 @@ def augment(
             )
         elif save_dictionary and isinstance(synthesizer.method, Gloss):
             write_dictionary(save_dictionary, synthesizer.method.dictionary, inputs)
-        for english, synthetic in progress(synthesizer.stream(lines, workers), "augmenting"):
-            stream.write(f"{english.translate(_AS_SPACES)}\t{synthetic}\n")
+        for pair in progress(synthesizer.stream(lines, workers), "augmenting"):
+            write(*pair)
     if finished_chunks:
         shutil.rmtree(finished_chunks, ignore_errors=True)
 
@@ -135,6 +147,10 @@ def _opened(lines: Iterator[str]) -> Iterator[str]:
     """A missing file must show before the minutes of learning."""
     first = next(lines, None)
     return lines if first is None else chain([first], lines)
+
+
+def _language_of(reorderer: Reorderer) -> str:
+    return getattr(getattr(reorderer, "splitter", None), "language", ENGLISH)
 
 
 def _read(source: Path | None, target: Path | None, form: CorpusFormat) -> list[tuple[str, str]] | None:

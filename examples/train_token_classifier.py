@@ -81,7 +81,7 @@ def run(
 
     # All that pre-ordering adds. The test sets are left as they are.
     share = {"probability": options.probability, "seed": arguments.seed}
-    data = data.map(Preorder(reorderer, "tokens", in_place=True, tags="tags", **share), batched=True)
+    data = data.map(Preorder(reorderer, "tokens", tags="tags", **share), batched=True)
 
     names = sorted({tag for tags in data["tags"] for tag in tags})
     set_seed(arguments.seed)

@@ -7,9 +7,12 @@ from itertools import chain
 from typing import Any, Literal, TypeVar
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.permutations import check_permutation, invert
 from preorder_nn.core.text.japanese import join_japanese
 from preorder_nn.core.text.line import Span, SplitLine, find_spans
 from preorder_nn.core.text.natural import natural_gaps
+
+__all__ = ["Proposal", "Reordering", "Spacing", "check_permutation", "check_spacing", "invert"]
 
 T = TypeVar("T")
 Spacing = Literal["tokens", "natural"]
@@ -158,16 +161,3 @@ def check_spacing(spacing: Spacing) -> Spacing:
     if spacing not in ("tokens", "natural"):
         raise PreorderError(f"spacing must be 'tokens' or 'natural', not {spacing!r}")
     return spacing
-
-
-def invert(permutation: Sequence[int]) -> list[int]:
-    """Turn `order` into `positions`, or back."""
-    inverse = [0] * len(permutation)
-    for place, index in enumerate(permutation):
-        inverse[index] = place
-    return inverse
-
-
-def check_permutation(order: Sequence[int], length: int) -> None:
-    if sorted(order) != list(range(length)):
-        raise PreorderError(f"not a permutation of {length} words: {list(order)!r:.200}")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import compress
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.labels.spans import Inside, Spans, groups_of_each, keep_whole
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering
+from preorder_nn.core.spans import Inside, Spans, groups_of_each, keep_whole
 from preorder_nn.core.text.nesting import Group
 from preorder_nn.core.text.words import Sentence
 

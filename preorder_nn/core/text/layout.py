@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from preorder_nn.core.reordering import check_permutation, invert
+from preorder_nn.core.permutations import check_permutation, invert
 from preorder_nn.core.text.line import Reading, Span, SplitLine, merge_spans
 from preorder_nn.core.text.nesting import Group, GroupKind, gather, nest
 from preorder_nn.core.text.paired_marks import MarkPair, find_pairs

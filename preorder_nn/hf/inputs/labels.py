@@ -52,6 +52,8 @@ class Offsets(NamedTuple):
     def read(self, cell: Any, source: Sentence, words: list[str]) -> Cell:
         if not isinstance(source, str):
             raise PreorderError("spans of characters need the source as a string, not as a list of words")
+        if "".join(words) != "".join(source.split()):
+            raise PreorderError(f"the reorderer's words {words!r:.80} do not spell the source")
         spans = CharacterSpans(cell, source, find_spans(source, words))
 
         def write(result: Reordering) -> Any:
@@ -102,15 +104,21 @@ class Tags:
             raise PreorderError(f"{ids!r:.80} are not all ids of the {len(names)} tags") from None
 
     def _numbered(self, tags: list[str], old: Sequence[int], order: Sequence[int]) -> list[int]:
-        try:
-            return [
-                old[index] if tag == "O" else self._ids[tag] for tag, index in zip(tags, order, strict=True)
-            ]
-        except KeyError as error:
-            hint = "" if self._scheme else ", or pass scheme='iob1' if the tags are IOB1"
+        ids = self._ids
+        return [
+            old[order[place]] if tag == "O" else ids[tag] if tag in ids else self._stand_in(tags, place)
+            for place, tag in enumerate(tags)
+        ]
+
+    def _stand_in(self, tags: list[str], place: int) -> int:
+        """Names that were collected from the data may lack a `B-`. An `I-` opens a span too, as in IOB1."""
+        tag = tags[place]
+        follows_its_type = place > 0 and tags[place - 1] in ("B" + tag[1:], "I" + tag[1:])
+        if tag[0] != "B" or follows_its_type or "I" + tag[1:] not in self._ids:
             raise PreorderError(
-                f"the new order needs the tag {error}, which has no id; add it to the ClassLabel{hint}"
-            ) from None
+                f"the new order needs the tag {tag!r}, which has no id; add it to the ClassLabel"
+            )
+        return self._ids["I" + tag[1:]]
 
 
 def tag_names(features: Any, column: str) -> Sequence[str] | None:

@@ -12,10 +12,10 @@ from datasets.utils._dill import pklregister
 
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.labels.batches import Batch, takes_spans
-from preorder_nn.core.labels.spans import Inside, group_kind
 from preorder_nn.core.labels.tags import PREFIXES, Scheme, with_document_start_first
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering, Spacing, check_spacing
+from preorder_nn.core.spans import Inside, group_kind
 from preorder_nn.core.text.nesting import Group, nest
 from preorder_nn.core.text.words import Sentence
 from preorder_nn.hf.inputs.callers import calling_map
@@ -41,7 +41,8 @@ class Preorder:
     Args:
         reorderer: A reorderer, or a name for `load`.
         column: Holds strings or lists of words. Dots lead into a nested column.
-        in_place: Replace the source too. A list of words stays a list.
+        in_place: Replace the source too. A list of words stays a list. By default only with `tags`, `heads`
+            or `char_spans`, which would otherwise not fit it any more.
         text_column: Where the reordered text goes. None leaves it out.
         order_column: Where the order goes. None leaves it out.
         batched: Whether calls bring batches. Needed only if a function of yours stands between `map` and
@@ -58,7 +59,8 @@ class Preorder:
         scheme: "bio", "iob1", "bioes" or "bilou". Only IOB1 must be named, since a row cannot show it.
         heads_from: The number of the first word in `heads`. With 1, the root's head is 0; with 0, it is -1 or
             the root itself.
-        features: The data's features, for the names of ids in a stream or behind a function of yours.
+        features: The data's features, or a list of names for each column of ids. Ids need this in a stream,
+            in a formatted data set, or behind a function of yours.
         probability: The share of the rows to reorder. The others keep their order, and get the same columns.
         seed: Decides, with a row's sentence and nothing else, whether it is among them.
         spacing: "tokens" puts a space between all words; "natural" gives `Reordering.natural_text`.
@@ -74,7 +76,7 @@ class Preorder:
         reorderer: Reorderer | str,
         column: str = "text",
         *,
-        in_place: bool = False,
+        in_place: bool | None = None,
         text_column: str | None = TEXT_COLUMN,
         order_column: str | None = ORDER_COLUMN,
         batched: bool | None = None,
@@ -92,6 +94,8 @@ class Preorder:
     ) -> None:
         self._thread_limit = WorkerThreadLimit()
         self.reorderer = as_reorderer(reorderer)
+        if in_place is None:
+            in_place = bool(tags or heads or char_spans)
         self.column, self.in_place, self.batched = column, in_place, batched
         self.text_column, self.order_column = text_column, order_column
         self.carry, self.tags, self.heads, self.char_spans = (

@@ -143,6 +143,8 @@ def _allow_next(allowed: np.ndarray, unplaced: np.ndarray, groups: np.ndarray) -
                     tail = min(tail, groups[other, 1])
             if placed < tail - start:
                 allowed[tail:end] = False
+            elif placed < end - 1 - start:
+                allowed[end - 1] = False
     if not allowed.any():  # groups that cross
         allowed[unplaced] = True
 

@@ -21,3 +21,12 @@ def test_the_pages_code_runs(model_of, tokenizer_of, causal_of, rows, tmp_path, 
     assert names["model"].get_encoder().preordered_signal.weight.any()
     assert names["stored"][0]["preordered"] == names["reorderer"]("John hit the ball.").text
     assert len(names["translations"]) == 1
+
+
+@pytest.mark.parametrize("script", ["train_seq2seq.py", "train_causal_lora.py"])
+def test_the_page_shows_the_commands_that_the_examples_are_tested_with(script):
+    def command(path):
+        text = path.read_text(encoding="utf-8")
+        return re.search(rf"python examples/{script}.*\n.*", text)[0].replace("\\", "").split()
+
+    assert command(DOCS / PAGES[0]) == command(DOCS.parent / "examples" / script)

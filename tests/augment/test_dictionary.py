@@ -6,7 +6,7 @@ import pandas
 import pytest
 from typer.testing import CliRunner
 
-from preorder_nn import InputError, load
+from preorder_nn import InputError, PreorderError, load
 from preorder_nn.augment.dictionary import read_dictionary, write_dictionary
 from preorder_nn.augment.phrases import Phrases, glossed_tokens
 from preorder_nn.cli.main import app
@@ -175,3 +175,13 @@ def test_pandas_and_our_reader_get_the_pairs_that_were_written(augment, name, re
 def test_the_dictionary_and_the_pairs_get_a_file_each(augment):
     with pytest.raises(InputError, match="two outputs"):
         augment("-o a.tsv --save-dictionary ./a.tsv")
+
+
+def test_the_languages_and_the_aligner_reach_the_synthesizer(augment, tmp_path):
+    (tmp_path / "text").write_text("Das 3. Buch\n")
+    (tmp_path / "words").write_text("English,German\nbook,Buch\nthe,das\n")
+    (tmp_path / "pairs.csv").write_text("Haus,дом\n" * 12)
+    flags = "--source-language deu --source pairs.csv --column 1 --target-language rus_Cyrl --aligner"
+    assert augment(f"{flags} fast_align").stdout == "Das 3. Buch\tthe 3. book\n"
+    with pytest.raises(PreorderError, match="aligner: model"):
+        augment(f"{flags} klingon")

@@ -22,11 +22,11 @@ from preorder_nn.core.runtime.progress import progress
 
 def augment(
     monolingual: Annotated[
-        Path, typer.Argument(help="English text, one segment a line; - for standard input.")
+        Path, typer.Argument(help="Source text, one segment a line; - for standard input.")
     ],
     model: options.Model = "en-sov",
     source: Annotated[
-        Path | None, typer.Option(help="The English side of the real pairs, or both sides.")
+        Path | None, typer.Option(help="The source side of the real pairs, or both sides.")
     ] = None,
     target: Annotated[Path | None, typer.Option(help="Their translations.")] = None,
     method: Annotated[str, typer.Option(help="gloss or phrase-based.")] = "gloss",
@@ -41,11 +41,19 @@ def augment(
     pretokenized: options.Pretokenized = False,
     target_language: Annotated[
         str | None,
-        typer.Option(help="How to split the target. Default: by its file's suffix, else its script."),
+        typer.Option(help="Any ISO 639 or FLORES code. Default: by the file's suffix, else its script."),
+    ] = None,
+    source_language: Annotated[
+        str | None, typer.Option(help="Any such code. Default: the reorderer's; identity reads any.")
+    ] = None,
+    aligner: Annotated[
+        str | None, typer.Option(help="eflomal, hmm, fast_align or neural. Default: eflomal.")
     ] = None,
     dictionary: Annotated[
         Path | None,
-        typer.Option(help="For gloss: lines of english<TAB>translation, which beat learned entries."),
+        typer.Option(
+            help="For gloss: a table of words or phrases and translations, which beat learned entries."
+        ),
     ] = None,
     save_dictionary: Annotated[
         Path | None, typer.Option(help="For gloss: also write the dictionary.")
@@ -78,15 +86,15 @@ def augment(
     encoding: options.Encoding = None,
     workers: options.Workers = None,
 ) -> None:
-    """Turn English text into synthetic training pairs: one `english<TAB>synthetic` line for each line.
+    """Turn source text into synthetic training pairs: one `source<TAB>synthetic` line for each line.
 
     The format options are for the real pairs. After a kill, run the same command again to resume.
     """
-    from preorder_nn.alignment.target_words import guess_language
     from preorder_nn.augment.dictionary import read_dictionary, write_dictionary
+    from preorder_nn.augment.learning import DEFAULT_CACHE, learn_synthesizer
+    from preorder_nn.augment.methods import PhraseBased
     from preorder_nn.augment.synthesis import Gloss
-    from preorder_nn.experiments.augmentation.learning import DEFAULT_CACHE, learn_synthesizer
-    from preorder_nn.experiments.augmentation.methods import PhraseBased
+    from preorder_nn.core.languages.detection import guess_language
 
     form = CorpusFormat(
         input_format,
@@ -114,7 +122,8 @@ def augment(
     reorderer = load(model, **options.parse_options(option, pretokenized=pretokenized, markers=markers))
     with open_pairs(output, inputs) as write:
         lines = _opened(read_sentences(monolingual, CorpusFormat(encoding=encoding)))
-        entries = read_dictionary(dictionary, encoding, _language_of(reorderer)) if dictionary else None
+        source_language = source_language or _language_of(reorderer)
+        entries = read_dictionary(dictionary, encoding, source_language) if dictionary else None
         pairs = _read(source, target, form)
         if pairs and not target_language:
             target_language = guess_language(target or Path(), (text for _, text in pairs))
@@ -128,6 +137,8 @@ def augment(
             phrase_based=_phrase_based(engine, settings or []),
             cache_dir=cache_dir,
             workers=workers,
+            source_language=source_language,
+            aligner=aligner,
         )
         finished_chunks = None
         if isinstance(synthesizer.method, PhraseBased):

@@ -38,8 +38,14 @@ def count_titles(
     names = rows[titles][1]
     if any(name.endswith(_STOPS) and " " in name for name in names):
         return 0
-    if has_header:  # which may leave its other columns unnamed
-        return titles if _has_known_name(names) or not _has_known_name(rows[0][1]) else 0
+    if has_header:  # a header that names only its first column looks like a title
+        if _has_known_name(names):
+            return titles
+        if _has_known_name(rows[0][1]):
+            return 0
+        doubt = "this row was taken for the header, and what is above it for a title"
+        warn_of_file(path, rows[titles][0], f"{doubt}; to be sure of that, give --column by its name")
+        return titles
     is_prose = any(cells[0].endswith(_STOPS) and cells[0][0] != "#" for _, cells in rows[:titles])
     return titles if sum(_has_known_name([name]) for name in names) > 1 and not is_prose else 0
 

@@ -157,17 +157,15 @@ def main(
     results: Annotated[Path, typer.Option(help="Each run is stored here as it ends.")] = RESULTS,
     past_spaces: Annotated[bool, typer.Option(help="Show the scores that skip a bare ▁ piece.")] = False,
 ) -> None:
-    stored = (
-        json.loads(results.read_text())
-        if results.exists()
-        else {"format_version": FORMAT_VERSION, "runs": []}
-    )
+    empty = {"format_version": FORMAT_VERSION, "runs": []}
+    stored: dict[str, Any] = json.loads(results.read_text()) if results.exists() else empty
     if stored["format_version"] != FORMAT_VERSION:
         raise typer.BadParameter(f"{results} has the format version {stored['format_version']}")
     runs = stored["runs"]
     missing = [settings for settings in plan() if all(one["settings"] != settings for one in runs)]
     while data and missing:
         runs.append(run(missing.pop(0), data))
+        results.parent.mkdir(parents=True, exist_ok=True)
         write_lines(results, [json.dumps(stored, indent=1)])
     print(*table(runs, "f1_past_spaces" if past_spaces else "f1"), sep="\n")
     print(

@@ -132,6 +132,7 @@ def test_what_cannot_be_renewed_is_pointed_out(rewrite, mirror):
         ("a B-X\nb B-Y\n\nc I-X\nd O\ne B-X\n", "b B-Y\na B-X\n\ne B-X\nd O\nc B-X\n"),
         ("1\ta\tgo\t0\tO\n2\tb\tgo\t1\tB-X\n", "1\tb\tgo\t2\tB-X\n2\ta\tgo\t0\tO\n"),
         ("a\tO\t\nb\tB-X\tnote\n", "b\tB-X\tnote\na\tO\t\n"),
+        ("I I O\ngo go O\n", "go go O\nI I O\n"),
         ("", ""),
     ],
 )

@@ -24,7 +24,7 @@ def write_tagged(path, template):
     return str(path)
 
 
-def test_the_example_learns_a_toy_task(tmp_path):
+def test_the_example_learns_a_toy_task(tmp_path, monkeypatch, capsys):
     set_seed(0)
     pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", "we", "visit", "leave", "like", "os", "##lo"]
     pieces += ["new", "york", "rome", "you", "they", "all"]
@@ -41,6 +41,14 @@ def test_the_example_learns_a_toy_task(tmp_path):
     trainer, scores = example["run"](options, TrainingArguments(tmp_path / "run", **settings), "en-sov-v2")
     assert scores[0] > 95
     assert {row["tags"][-1] == "O" for row in trainer.train_dataset} == {True, False}
+
+    flags = {"train": train, "test": test, "model": tmp_path, "output_dir": tmp_path / "out", "max_steps": 1}
+    monkeypatch.setattr(
+        "sys.argv", ["example", "--use_cpu", *(f"--{key}={one}" for key, one in flags.items())]
+    )
+    example["main"]()
+    assert f"{test}: span F1 " in capsys.readouterr().out
+    assert (tmp_path / "out/model.safetensors").exists()
 
 
 def test_the_examples_in_the_docs():

@@ -125,7 +125,8 @@ def _find_columns(path: StrPath, sample: list[NumberedLines], word_column: int |
 def _holds_tags(sentences: list[list[str]]) -> bool:
     values = list(chain.from_iterable(sentences))
     tags = [value for value in values if is_tag(value)]
-    return 2 * len(tags) >= len(values) and any(tag[0].isalpha() for tag in tags)
+    # A bare "I" or "S" may be a lemma or a part of speech.
+    return 2 * len(tags) >= len(values) and any(tag == "O" or (tag[0].isalpha() and tag[1:]) for tag in tags)
 
 
 def _scheme(sentences: list[list[str]]) -> Scheme | None:
@@ -148,7 +149,8 @@ def _is_tree(heads: list[str]) -> bool:
 
 
 def _block(path: StrPath, lines: NumberedLines, columns: _Columns) -> BioBlock:
-    places, rows = [], []
+    places: list[int] = []
+    rows: list[list[str]] = []
     for place, (number, line) in enumerate(lines):
         if not _is_row(line):
             continue

@@ -97,7 +97,7 @@ def _read(item: Any, source: str) -> Span | None:
             _refuse(item)
         end = item[end_key] if end_key else start + len(item[_TEXT])
     elif isinstance(item, list | tuple) and len(item) > 1:
-        start, end, text = *item[:2], None
+        start, end, text = item[0], item[1], None
     else:
         _refuse(item)
     if type(start) is not int or type(end) is not int or not 0 <= start < end <= len(source):

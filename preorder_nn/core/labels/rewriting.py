@@ -28,11 +28,11 @@ class BlockReorderer:
     def signature(self) -> str:
         return f"{self._reorderer.signature}|spans:{self._kind}"
 
-    def __call__(self, block: Any) -> Reordering:
-        return self.reorder([block])[0]
+    def __call__(self, sentence: Any) -> Reordering:
+        return self.reorder([sentence])[0]
 
-    def reorder(self, blocks: Iterable[Any]) -> list[Reordering]:
-        blocks = list(blocks)
+    def reorder(self, sentences: Iterable[Any]) -> list[Reordering]:
+        blocks = list(sentences)
         found = iter(self._reorder([block for block in blocks if block.words]))
         return [next(found) if block.words else Reordering([], []) for block in blocks]
 

@@ -33,7 +33,7 @@ class Tagging(NamedTuple):
         ['O', 'B-ORG', 'I-ORG']
         """
         tags = [self.tags[index] for index in order]
-        first, middle, last, single = PREFIXES[self.scheme]
+        first, middle, last, single = tuple(PREFIXES[self.scheme])
         starts = []
         for start, end, name in self.spans:
             if end - start == 1:

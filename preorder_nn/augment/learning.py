@@ -77,11 +77,11 @@ def learn_synthesizer(
     for what, value in (others if method == "gloss" else {"a dictionary": dictionary}).items():
         if value is not None:
             raise PreorderError(f"the method {method} has no use for {what}")
-    given = {} if dictionary is None else _given_entries(dictionary)
     loaded = load(reorderer) if isinstance(reorderer, str) else reorderer
     splitter = getattr(loaded, "splitter", None) or WordSplitter()
     source = language(source_language or splitter.language)
     loaded = reading(loaded, source.code)
+    given = {} if dictionary is None else _given_entries(dictionary, source.code)
     if method == "gloss":
         warnings.warn(_ONE_DIRECTION.format(source.name), PreorderWarning, stacklevel=2)
     if pairs is None:
@@ -121,13 +121,13 @@ def learn_synthesizer(
     return Synthesizer(loaded, system, learn_spacing(data.corpus))
 
 
-def _given_entries(dictionary: StrPath | Mapping[str, Sequence[str]]) -> Dictionary:
+def _given_entries(dictionary: StrPath | Mapping[str, Sequence[str]], source_language: str) -> Dictionary:
     if isinstance(dictionary, Mapping):
         return {
             headword(word): tuple(entry.split() if isinstance(entry, str) else entry)
             for word, entry in dictionary.items()
         }
-    return read_dictionary(dictionary)
+    return read_dictionary(dictionary, source_language=source_language)
 
 
 def _usable(pairs: Iterable[TextPair], purpose: str) -> list[TextPair]:

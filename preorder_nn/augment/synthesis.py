@@ -5,9 +5,11 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 from preorder_nn.augment.dictionary import Dictionary, headword
+from preorder_nn.augment.phrases import Phrases, glossed_tokens
 from preorder_nn.augment.spacing import Spacing
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.reorderer import FailedParseWarning, Reorderer, digest, warn_of_failures
@@ -16,6 +18,8 @@ from preorder_nn.core.runtime.memo import Memo
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.streaming import corpus_chunks
 from preorder_nn.core.text.words import Sentence
+
+_GLOSS_VERSION = 2  # raise it when the same dictionary gives other glosses
 
 
 class Method(Protocol):
@@ -31,13 +35,17 @@ class Method(Protocol):
 
 @dataclass
 class Gloss:
-    """Replaces each word by its entry. An unknown word is copied, and an unknown marker is left out."""
+    """Replaces each word or phrase by its entry. An unknown word is copied, an unknown marker left out."""
 
     dictionary: Dictionary
 
     @property
     def key(self) -> str:
-        return digest(json.dumps(self.dictionary, sort_keys=True))
+        return digest(json.dumps([_GLOSS_VERSION, self.dictionary], sort_keys=True))
+
+    @cached_property
+    def _phrases(self) -> Phrases:
+        return Phrases(self.dictionary)
 
     def __call__(self, sentences: Sequence[Reordering], counts: Counter[str]) -> list[list[str]]:
         entries = Memo(lambda word: self.dictionary.get(headword(word)))
@@ -46,12 +54,18 @@ class Gloss:
         for sentence in sentences:
             markers = {marker for _, marker in sentence.markers}
             words: list[str] = []
-            for token in sentence.tokens:
-                if (entry := entries[token]) is not None:
+            matches = self._phrases.find(sentence.words)
+            for token in glossed_tokens(sentence, matches) if matches else sentence.tokens:
+                if isinstance(token, tuple):
+                    words += token
+                elif (entry := entries[token]) is not None:
                     words += entry
                 elif token not in markers:
                     words.append(token)
             occurrences.update(sentence.words)
+            for start, end, _ in matches:
+                occurrences.subtract(sentence.words[start:end])
+                counts["words"] += end - start
             # A pair with an empty side would teach a model to invent text, or to leave it out.
             glosses.append(words or sentence.tokens)
         for word, count in occurrences.items():

@@ -29,6 +29,10 @@ _SCORING = Move(
     | _now_in(f"{_COMPARE}.checks", "INSTALL")
     | _now_in(_RUNS, "import_ribes"),
 )
+_STATISTICS = Move(
+    f"{_PIPELINE}.statistics",
+    _now_in("preorder_nn.alignment.bootstrap", "resampling_counts interval p_value"),
+)
 _ENGINES = """
     base decoder engines escaping language_model mert phrase_table settings system moses.decoder
     moses.features moses.filtering moses.installation moses.system moses.training moses.trees moses.tuning
@@ -102,7 +106,7 @@ MOVES = {
     f"{_COMPARE}.links": Move(f"{_PIPELINE}.alignment"),
     f"{_COMPARE}.preordering": _PREORDERING,
     f"{_COMPARE}.scoring": Move(_SCORING.module, {**_SCORING.renamed, "Scorer": "TranslationScorer"}),
-    f"{_COMPARE}.statistics": Move(f"{_PIPELINE}.statistics"),
+    f"{_COMPARE}.statistics": _STATISTICS,
     f"{_COMPARE}.word_order": Move(f"{_COMPARE}.report.word_order"),
     f"{_COMPARE}.published": Move(f"{_COMPARE}.report.published"),
     f"{_COMPARE}.data.alignment": Move(f"{_PIPELINE}.alignment"),
@@ -113,7 +117,7 @@ MOVES = {
     f"{_COMPARE}.data.selection": Move(_PREORDERING.module),
     f"{_COMPARE}.data.settings": Move(f"{_PIPELINE}.settings"),
     f"{_COMPARE}.metrics.scoring": _SCORING,
-    f"{_COMPARE}.metrics.statistics": Move(f"{_PIPELINE}.statistics"),
+    f"{_COMPARE}.metrics.statistics": _STATISTICS,
     f"{_COMPARE}.metrics.systems": Move(f"{_COMPARE}.base.scores"),
     f"{_COMPARE}.metrics.word_order": Move(f"{_COMPARE}.report.word_order"),
     f"{_COMPARE}.augmentation.learning": Move("preorder_nn.augment.learning"),

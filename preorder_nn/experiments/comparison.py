@@ -33,13 +33,14 @@ def compare(recipe: Recipe, workers: int | None = None) -> Results:
     study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
     for kind in reversed(kinds.values()):  # the later kinds have the cheaper checks
         kind.prepare(study, workers)
+    links = read_links(study.links, "test")  # an aligner that cannot load must fail before the training
     done = _do_runs(study, kinds, workers)
 
     facts = {name: describe_part(study.corpus, name) for name in SPLITS}
     if seen := facts["test"].sources_in_training:
         message = f"{seen} of {facts['test'].pairs} test sources also occur in training"
         warnings.warn(message, PreorderWarning, stacklevel=2)
-    links, test = read_links(study.links, "test"), study.corpus["test"].pairs
+    test = study.corpus["test"].pairs
     corpora = list(map(study.preordered, recipe.names))
     ordered = [data for data in corpora if not data.candidates]
     scorer = TranslationScorer(test, recipe.corpus, recipe.scoring)

@@ -30,5 +30,11 @@ def describe_settings(recipe: Recipe) -> dict[str, Any]:
     """Without paths, which say nothing on another machine."""
     wanted: Any = {"corpus": {"pretokenized", "lowercase"}, "aligner": True, "scoring": True}
     settings = recipe.model_dump(mode="json", include=wanted, exclude_none=True)
-    settings["aligner"]["preorder"] = public_name(recipe.aligner.preorder)
-    return settings | {section_key(name): kind.describe() for name, kind in recipe.kinds.items()}
+    return _public(settings | {section_key(name): kind.describe() for name, kind in recipe.kinds.items()})
+
+
+def _public(setting: Any, key: str = "") -> Any:
+    """Every aligner's reorderer and encoder may be a folder."""
+    if isinstance(setting, dict):
+        return {name: _public(value, name) for name, value in setting.items()}
+    return public_name(setting) if key in ("preorder", "encoder") else setting

@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import Field
 from sacrebleu.metrics import BLEU, CHRF
 
+from preorder_nn.alignment.bootstrap import resampling_counts
 from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.languages import language as look_up
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.pipeline.corpus import SentencePair
 from preorder_nn.pipeline.ribes import SIGNATURE, sentence_ribes
 from preorder_nn.pipeline.settings import PairText
-from preorder_nn.pipeline.statistics import bleu_of, chrf_of, chrf_row, resampling_counts
+from preorder_nn.pipeline.statistics import bleu_of, chrf_of, chrf_row
 
 _SPACE_OUTSIDE_LATIN_TEXT = re.compile(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])")
 _SPACE_AT_APOSTROPHE = {"suffix": re.compile(r" (?=['’]\w)"), "prefix": re.compile(r"(?<=\w['’]) ")}

@@ -1,4 +1,4 @@
-"""Corpus scores from summed sentence statistics, for many sums at once, and the paired bootstrap."""
+"""Corpus scores from summed sentence statistics, for many sums at once."""
 
 import numpy as np
 from sacrebleu.metrics import CHRF
@@ -31,19 +31,3 @@ def chrf_of(totals: np.ndarray) -> np.ndarray:
     precision, recall = ((matches / np.maximum(counts, 1)).sum(axis=0) / orders for counts in (own, wanted))
     weight = CHRF.BETA**2
     return 100 * (1 + weight) * precision * recall / np.maximum(weight * precision + recall, 1e-16)
-
-
-def resampling_counts(size: int, resamples: int, seed: int) -> np.ndarray:
-    """How often each of `size` items is drawn, [resample, item]."""
-    return np.random.default_rng(seed).multinomial(size, np.full(size, 1 / size), resamples).astype(float)
-
-
-def interval(samples: np.ndarray) -> tuple[float, float]:
-    low, high = np.percentile(samples, [2.5, 97.5])
-    return float(low), float(high)
-
-
-def p_value(differences: np.ndarray, observed: float) -> float:
-    """Two-sided: how often a resampled difference, centred on zero, is as large as the observed one."""
-    as_large = np.abs(differences - differences.mean()) >= abs(observed)
-    return float((as_large.sum() + 1) / (len(differences) + 1))

@@ -1,9 +1,10 @@
 """The system's settings, grouped by the step that they change."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.core.io.config_files import Schema
 from rule_baselines.learned.projection import Anchor
 
@@ -11,10 +12,27 @@ MAX_LM_ORDER = 6
 
 
 class WordAligner(Schema):
-    model: Literal["eflomal", "hmm", "fast_align"] = "eflomal"
+    model: Literal["eflomal", "hmm", "fast_align", "neural", "joint"] = "eflomal"
     seed: int = Field(default=1, ge=0, lt=2**31)
     samplers: int = Field(default=1, ge=1)
     stem: int | None = Field(default=None, ge=1)
+    encoder: str | None = None
+    encoder_layers: int | None = Field(default=None, ge=1)
+    device: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> "WordAligner":
+        self.of_links()
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that a system without an encoder still opens in earlier releases."""
+        return {key: value for key, value in dump(self).items() if value is not None or key == "stem"}
+
+    def of_links(self) -> AlignerSettings:
+        """For a model that gives links, and no two directions."""
+        return AlignerSettings(**self.model_dump(), symmetrize="grow-diag-final-and")
 
 
 class AnalysisSettings(Schema):

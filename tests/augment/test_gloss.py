@@ -5,6 +5,8 @@ from preorder_nn.alignment.target_words import target_splitter
 from preorder_nn.augment.dictionary import learn_dictionary
 from preorder_nn.augment.spacing import Spacing
 
+pytestmark = pytest.mark.filterwarnings("ignore:the method gloss suits")
+
 WORDS = {"john": "ジョン", "hit": "打っ た", "the": "", "ball": "ボール", ".": "。"}
 
 
@@ -16,6 +18,13 @@ def test_words_are_pre_ordered_replaced_dropped_or_copied():
     synthesizer = learn_synthesizer(None, "en-sov", dictionary=WORDS)
     lines = ["John hit the ball.", "", "Sam hit the ball.", "the"]
     assert gloss(synthesizer, *lines) == ["ジョン ボール 打っ た 。", "", "Sam ボール 打っ た 。", "the"]
+
+
+def test_phrases_and_contractions_are_glossed_whole():
+    words = WORDS | {"can't": "できない", "ice cream": "アイス", "ice": "氷", "eat": "食べる"}
+    synthesizer = learn_synthesizer(None, "en-sov", dictionary=words)
+    assert gloss(synthesizer, "John can't eat ice cream.") == ["ジョン アイス 食べる できない 。"]
+    assert synthesizer.synthesize(["John can't eat ice cream."])[1]["unknown"] == 0
 
 
 def test_a_marker_becomes_its_particle_and_is_never_copied():
@@ -60,6 +69,13 @@ def test_new_sentences_are_spaced_like_the_real_ones(language, real, new):
         (([("a", "b")], "identity"), {"phrase_based": {"engine": "moses"}}, "no use for"),
         (([("a", "b")], "identity", "phrase-based"), {"dictionary": WORDS}, "no use for"),
         (([("a", "b")], "identity", "phrase-based"), {}, "too few"),
+        ((None, "identity"), {"dictionary": WORDS, "aligner": "hmm"}, "aligner has no effect"),
+        (([("a", "b")], "identity"), {"aligner": {"modle": "hmm"}}, "did you mean 'model'"),
+        (
+            ([("a", "b")], "identity", "phrase-based"),
+            {"aligner": "hmm", "phrase_based": {"aligner": {}}},
+            "twice",
+        ),
     ],
 )
 def test_no_argument_is_ignored(arguments, options, message):

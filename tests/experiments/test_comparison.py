@@ -197,12 +197,19 @@ def test_a_bare_key_asks_for_the_defaults(recipe_of):
     assert recipe_of("phrase_based=").phrase_based.aligner.symmetrize == "grow-diag-final-and"
 
 
+def test_neural_training_takes_a_students_spellings(recipe_of):
+    own = recipe_of("neural.training={steps: 1, warmup_share: 0.3, precision: fp32}").neural
+    assert recipe_of("neural.training={steps: 1, warmup: 0.3, mixed_precision: no}").neural == own
+    assert recipe_of("neural.training.mixed_precision=bf16").neural.training.precision == "bf16"
+
+
 def test_the_command_runs_in_workers(smoke, cli, root, cache_dir, tmp_path):
     settings = ["--set", f"cache_dir={cache_dir}", "--set", f"output={tmp_path}", "--set", "neural=false"]
     done = cli(
         "compare", "recipes/compare/smoke.yaml", *settings, "--only", "oracle", "--workers", 2, cwd=root
     )
-    assert done.stdout == (tmp_path / "results.md").read_text()
+    table, sentence = done.stdout.strip().split("\n\n")
+    assert f"## Answer\n\n{table}\n\n{sentence}" in (tmp_path / "results.md").read_text()
     assert "oracle (reads the reference)" in done.stdout and "| en-ja |" not in done.stdout
 
 

@@ -5,6 +5,7 @@ import pickle
 import random
 import shutil
 from collections import Counter
+from contextlib import nullcontext
 
 import pytest
 
@@ -22,9 +23,11 @@ from preorder_nn.phrase_based.moses.filtering import phrase_filter, rule_filter
 from preorder_nn.phrase_based.moses.installation import find_moses
 from preorder_nn.phrase_based.moses.training import TableTrainer, index_tree_rules, train_language_model
 from preorder_nn.phrase_based.moses.trees import tree_line
+from preorder_nn.phrase_based.moses.tuning import Tuner
 from preorder_nn.phrase_based.phrase_table import phrase_spans
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.pipeline.settings import SPLITS
 
 needs_moses = pytest.mark.skipif(
     not os.environ.get("PREORDER_MOSES"), reason="PREORDER_MOSES names no installation of Moses"
@@ -103,6 +106,29 @@ def test_a_failed_step_shows_its_command_and_the_end_of_its_log(recipe_of, tmp_p
     first, command, _, *log = str(caught.value).splitlines()
     assert "exit status 3" in first and command.startswith(f"  {failing}/lmplz -o 4")
     assert log[-2:] == ["  100", "  out of memory"] and len(log) < 20
+
+
+def test_each_step_gets_escaped_text_where_the_programs_only_copy(recipe_of, root, tmp_path, monkeypatch):
+    seen = {}
+
+    def tune(tuner, work):
+        seen["references"], copied = tuner.references, [line for [(line,)] in tuner.inputs]
+        assert tuner.score(list(tuner.references)) == pytest.approx(100)
+        return {"bleu": tuner.score(copied), "weights": start_weights("lexicalized"), "rounds": [0]}
+
+    monkeypatch.setattr(TableTrainer, "write_phrases", lambda trainer, *_: seen.update(pairs=trainer.pairs))
+    monkeypatch.setattr(MosesDecoder, "workspace", lambda *_: nullcontext(tmp_path))
+    monkeypatch.setattr(MosesDecoder, "decode", lambda _, work, lines, weights: (list(lines), 0.0))
+    monkeypatch.setattr(Tuner, "tune", tune)
+    for name, line in {"train": "a|b c d e", "dev": "<s> c d e", "test": "[X] c d e"}.items():
+        (tmp_path / name).write_text(f"{line}\n" + (root / f"recipes/compare/smoke/{name}.en").read_text())
+    files = [f"corpus.{part}.{side}={tmp_path / part}" for part in SPLITS for side in ("source", "target")]
+    recipe = recipe_of(*ON_MOSES, *files, f"phrase_based.moses.path={installation(tmp_path / 'bin')}")
+    results = compare(recipe, workers=1)
+    assert seen["pairs"][0][:2] == (["%a%7Cb", "c", "d", "e"],) * 2
+    assert seen["references"][0] == "%%3Cs%3E c d e"
+    assert [(one.dev_bleu, one.scores["bleu"].value) for one in results.systems] == [(100, 100)] * 2
+    assert "path" not in results.settings["phrase_based"]["moses"] and "moses" in results.versions
 
 
 def test_the_rule_filter_keeps_every_rule_that_matches_a_sentence():

@@ -103,3 +103,15 @@ def test_fine_tuning_starts_from_the_pretrained_weights(smoke, recipe_of, cache_
     assert results.settings["neural"]["model"] == {"pretrained": folder.name}
     with pytest.raises(PreorderError, match="takes no source_code"):
         compare(recipe_of(*settings, "neural.model.source_code=en", name="gpu-kyoto-finetune"), workers=1)
+
+
+def test_a_tokenizer_that_cannot_write_the_targets_is_refused_until_it_gets_their_characters(recipe_of, root):
+    def prepare(*overrides):
+        model = f"neural.model={{pretrained: {root}/tests/formats/v1-words/text}}"
+        recipe = recipe_of(model, "neural.systems=[]", *overrides)
+        stages = Stages(recipe.cache_dir)
+        recipe.kinds["neural"].prepare(Runner(recipe, prepare_corpus(recipe.corpus, stages), stages), 1)
+
+    with pytest.raises(PreorderError, match=r"\d\d.\d% of their tokens are unknown.*add_characters: true"):
+        prepare()
+    prepare("neural.model.add_characters=true")

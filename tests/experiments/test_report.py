@@ -5,7 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 from preorder_nn.experiments.provenance import describe_settings
+from preorder_nn.experiments.report.answer import answer
 from preorder_nn.experiments.report.published import pair_gains, published_tables
+from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
 from preorder_nn.pipeline.settings import CUTS
 
@@ -18,6 +20,26 @@ def test_the_page_is_self_contained(smoke):
         svg = b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")
     assert page.count("<svg") == 10 and "corpora, their sizes" in page
+
+
+def test_the_ribes_of_older_results_does_not_pass_for_todays(smoke, root):
+    old = load_results(root / "tests/formats/v2/compare-results.json")
+    for results, name, is_beside_the_papers in ((old, "RIBES by NLTK", False), (smoke[0], "RIBES", True)):
+        assert name in tables(results)[0].header
+        assert ("ribes" in {pair.group.metric for pair in pair_gains(results)}) == is_beside_the_papers
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [
+        ("mixed-ko", "en-ko (phrase-based, lexicalized, jumps ≤ 6) beats its baseline (+6.3 BLEU"),
+        ("kyoto-ja", ", en-ja (phrase-based"),  # en-ja-v2 is better on the test set, but not on dev
+        ("tanaka-ja", "does not clearly differ from its baseline (+0.2 BLEU, 95% interval -1.7 to +2.3)"),
+        ("augment-tanaka-ja-20000", "loses to its baseline (-0.9 BLEU"),
+    ],
+)
+def test_the_answer_is_chosen_on_dev_and_names_losses(root, name, verdict):
+    assert verdict in answer(load_results(root / f"recipes/results/{name}.json")).note
 
 
 def test_published_rows_fit_their_tables():

@@ -47,6 +47,28 @@ def test_ribes_counts_all_pairs_of_words():
     assert scores["ribes"][0, 0] == pytest.approx(50)
 
 
+@pytest.mark.parametrize(
+    ("reference", "text", "expected"),  # the figures are those of RIBES.py 1.03.1
+    [
+        ("a", "A", 100),
+        ("a", "b a", 84.0896),
+        ("a b", "a", 0),
+        ("a a", "a a", 100),
+        ("a b a b c", "b a b a c", 80),
+        ("the boy read the book", "the book was read by the boy", 18.3865),
+    ],
+)
+def test_ribes_is_that_of_its_makers_and_leaves_out_empty_references(reference, text, expected):
+    scores = scorer_of([reference, ""]).resample([translations([text, "a b"])])
+    assert scores["ribes"][0, 0] == pytest.approx(expected, abs=1e-4)
+
+
+def test_chrf_is_sacrebleus_on_very_short_lines():
+    texts, references = ["abcdefg", "", "a b", "xy"], ["ab", "abc", "", "xyz"]
+    scores = scorer_of(references).resample([translations(texts)])
+    assert scores["chrf"][0, 0] == pytest.approx(sacrebleu.corpus_chrf(texts, [references]).score)
+
+
 def test_the_bootstrap_tells_a_gain_from_noise(references):
     scorer = scorer_of(references)
     baseline, alike, better = (
@@ -71,6 +93,8 @@ def test_seeds_give_a_mean_and_a_deviation():
         ("ko", "나는 매일 학교에 간다.", "char"),
         ("hi", "मैं रोज़ स्कूल जाता हूँ।", "intl"),
         ("es", "¿Vas a la escuela, Tom?", "13a"),
+        ("tha", "ฉันไปโรงเรียนทุกวัน", "char"),
+        ("it", "Vado all'università ogni giorno.", "intl"),
         ("tr", "Her gün Ankara'ya giderim.", "13a"),
     ],
 )

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from preorder_nn.alignment.bootstrap import interval, p_value
 from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.base.records import Gain, Score, System
 from preorder_nn.pipeline.preordering import ORACLE
 from preorder_nn.pipeline.scoring import Translation, TranslationScorer
 from preorder_nn.pipeline.settings import SplitName
-from preorder_nn.pipeline.statistics import interval, p_value
 
 
 class ScoredSystem(NamedTuple):

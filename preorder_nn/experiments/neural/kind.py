@@ -11,9 +11,7 @@ import numpy as np
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.experiments.base.cells import Headline, Table
 from preorder_nn.experiments.base.kind import Done, Run, SystemKind
-from preorder_nn.experiments.base.records import Measurements
 from preorder_nn.experiments.base.scores import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.neural import report
@@ -34,6 +32,7 @@ if TYPE_CHECKING:  # here and below, torch loads only for a recipe that needs it
 @dataclass
 class NeuralKind(SystemKind[NeuralSettings]):
     name, Settings, Record = report.KIND, NeuralSettings, report.NeuralRecord
+    headlines, report = staticmethod(report.headlines), staticmethod(report.tables)
 
     _tokenizers: dict[str, Stage] = field(default_factory=dict)  # by training set
 
@@ -109,14 +108,6 @@ class NeuralKind(SystemKind[NeuralSettings]):
     @property
     def needs_the_machine(self) -> bool:
         return self.settings.training.device != "cpu" or self.settings.training.processes > 1
-
-    @classmethod
-    def headlines(cls, results: Measurements) -> list[Headline]:
-        return report.headlines(results)
-
-    @classmethod
-    def report(cls, results: Measurements) -> list[Table]:
-        return [report.score_table(results), *report.augmentation_tables(results)]
 
     def tokenizer(self, study: Study) -> Stage:
         from preorder_nn.experiments.neural.start import prepare_tokenizer

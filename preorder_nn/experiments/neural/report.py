@@ -5,7 +5,7 @@ from typing import Any, Literal
 from preorder_nn.core.languages import language
 from preorder_nn.experiments.base import cells
 from preorder_nn.experiments.base.cells import METRIC_NAMES, Headline, Table, gain_cells, label, score_cell
-from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Gain, Measurements, System
+from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Measurements, System
 
 KIND = "neural"
 _LEFT_OUT = ("in_dev_or_test", "in_training", "empty", "too_long")
@@ -59,7 +59,7 @@ def headlines(results: Measurements) -> list[Headline]:
     return rows
 
 
-def score_table(results: Measurements) -> Table:
+def tables(results: Measurements) -> list[Table]:
     rows = [
         {"Reorderer": label(one.reorderer, one.is_oracle), "Mode": one.setting, "Seeds": str(len(one.seeds))}
         | cells.bleu_cells(one, one.scores["bleu"].gain)
@@ -72,7 +72,7 @@ def score_table(results: Measurements) -> Table:
         "A gain is over identity in the mode text, between means over seeds. "
         f"± is the standard deviation over seeds, which the intervals do not cover. {cells.BOOTSTRAP}"
     )
-    return Table.of("Neural", note, rows, 2)
+    return [Table.of("Neural", note, rows, 2), *augmentation_tables(results)]
 
 
 def augmentation_tables(results: Measurements) -> list[Table]:
@@ -84,10 +84,6 @@ def _place(results: Measurements, system: System) -> list[str]:
     return [direction_name(results, system), f"{system.train_pairs:,}", method_name(system)]
 
 
-def _control_cells(gain: Gain | None) -> list[str]:
-    return gain_cells(gain)[:2] if gain else ["", ""]
-
-
 def _scores(results: Measurements, systems: list[System]) -> Table:
     rows = [
         [
@@ -95,7 +91,7 @@ def _scores(results: Measurements, systems: list[System]) -> Table:
             str(len(system.seeds or ())),
             score_cell(system.scores["bleu"]),
             *gain_cells(system.scores["bleu"].gain)[:2],
-            *_control_cells(system.scores["bleu"].gain_over_control),
+            *(gain_cells(gain)[:2] if (gain := system.scores["bleu"].gain_over_control) else ["", ""]),
             score_cell(system.scores["chrf"]),
             f"{system.dev_bleu:.1f}",
         ]

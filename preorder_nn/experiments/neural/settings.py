@@ -16,14 +16,11 @@ from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 
 def _distinct(seeds: list[int]) -> list[int]:
-    if len(set(seeds)) < len(seeds):
-        raise ValueError("a seed is listed twice")
+    refuse_repeats("seeds", list(map(str, seeds)))
     return seeds
 
 
 Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=1), AfterValidator(_distinct)]
-
-
 ModeName = Literal["text", "positions", "concat"]
 Direction = Literal["forward", "reverse"]
 Sizes = Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1)]
@@ -119,9 +116,7 @@ class ModelSettings(Schema):
         for_pretrained = {"pretrained", "source_code", "target_code", "prefix", *_LATER_SETTINGS}
         given = {name for name in self.model_fields_set if getattr(self, name) is not None}
         if unused := given - for_pretrained if self.pretrained else given & for_pretrained:
-            raise ValueError(
-                f"{min(unused)} has no effect {'with' if self.pretrained else 'without'} pretrained"
-            )
+            raise ValueError(f"{min(unused)} has no effect with{'out' * (not self.pretrained)} pretrained")
         if self.width % self.heads:
             raise ValueError("width must be a multiple of heads")
         return self
@@ -228,9 +223,8 @@ class NeuralSettings(Schema):
         settings = self.model_dump(mode="json", exclude=hidden, exclude_none=True)
         if self.augmentation:
             paths: Any = {"monolingual": {"source"}, "phrase_based": {"moses"}}
-            settings["augmentation"] = self.augmentation.model_dump(
-                mode="json", exclude=paths, exclude_none=True
-            )
+            own = self.augmentation.model_dump(mode="json", exclude=paths, exclude_none=True)
+            settings["augmentation"] = own
         if self.model.pretrained:
             given = self.model.model_dump(exclude_unset=True)
             settings["model"] = {**given, "pretrained": public_name(self.model.pretrained)}

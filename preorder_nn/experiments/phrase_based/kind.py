@@ -6,9 +6,7 @@ from typing import Any
 from preorder_nn.core.errors import suggest
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.experiments.base.cells import Headline, Table
 from preorder_nn.experiments.base.kind import Done, Run, SystemKind
-from preorder_nn.experiments.base.records import Measurements
 from preorder_nn.experiments.base.scores import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.phrase_based import report
@@ -23,6 +21,7 @@ _FROM_THE_SUMMARY = ("weights", "stuck_weights", "dev_bleu", "decoding_seconds")
 
 class PhraseBasedKind(SystemKind[PhraseBasedSettings]):
     name, Settings, Record = report.KIND, PhraseBasedSettings, report.PhraseBasedRecord
+    headlines, report = staticmethod(report.headlines), staticmethod(report.tables)
 
     def complete(self) -> None:
         for name in self.settings.only:
@@ -85,14 +84,6 @@ class PhraseBasedKind(SystemKind[PhraseBasedSettings]):
     @property
     def selects(self) -> bool:
         return self.settings.engine == "moses"
-
-    @classmethod
-    def headlines(cls, results: Measurements) -> list[Headline]:
-        return report.headlines(results)
-
-    @classmethod
-    def report(cls, results: Measurements) -> list[Table]:
-        return [report.score_table(results)]
 
     def _file_name(self, reorderer: str, model: Model, limit: int | None) -> str:
         if limit is None:

@@ -78,3 +78,7 @@ def score_table(results: Measurements) -> cells.Table:
     if not all(row["Dev BLEU"] for row in rows):
         note += " A row without dev BLEU uses the weights of the nearest tuned limit."
     return cells.Table.of("Statistical systems", note, rows, 2)
+
+
+def tables(results: Measurements) -> list[cells.Table]:
+    return [score_table(results)]

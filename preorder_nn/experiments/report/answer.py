@@ -36,4 +36,5 @@ def _verdict(rivals: list[Headline]) -> str:
     if control := system.scores["bleu"].gain_over_control:
         figures += f", and {control.value:+.1f} over the same method in source order"
     outcome = outcome if gain.p < SIGNIFICANCE_LEVEL else "does not clearly differ from"
-    return f"{system.reorderer} ({group}, {setting}) {outcome} its baseline ({figures})"
+    kind = group if setting == group else f"{group}, {setting}"
+    return f"{system.reorderer} ({kind}) {outcome} its baseline ({figures})"

@@ -32,6 +32,19 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "osD^vP<X>"
 _WIDTH = 8
 _CLOCK_TICK = 0.01  # seconds; a shorter time may be measured as zero, which a logarithmic axis cannot show
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_CAPTIONS = {
+    "gains": "BLEU gains over the best baseline, with 95% intervals. Filled marks are significant.",
+    "jump-limits": "BLEU against the decoder's jump limit, as in Figure 5 of Xu et al. 2009.",
+    "bleu-time": "BLEU against the CPU time of decoding the test set, without loading and pre-ordering. "
+    "A number is a jump limit, D marks no lexicalised reordering where others have it, H is hierarchical and "
+    "T tree-to-string. A line leads to the same system with smaller stacks.",
+    "sizes": "BLEU gain from synthetic pairs against the number of real pairs.",
+    "bleu-tau": "BLEU against word order.",
+    "jumps": "Jumps between the links of neighbouring source words: counts after pre-ordering minus counts "
+    "before, as in Figure 1 of Visweswariah et al. 2010. A jump of 1 is monotone, and the outermost bars "
+    "hold all longer jumps.",
+}
 
 
 class Plot(NamedTuple):
@@ -42,51 +55,19 @@ class Plot(NamedTuple):
 
 def plots(results: Results) -> list[Plot]:
     drawn = []
-    for name, draw, caption in [
-        (
-            "gains",
-            _gains,
-            "BLEU gains over the best baseline, with 95% intervals. Filled marks are significant.",
-        ),
-        (
-            "jump-limits",
-            _jump_limits,
-            "BLEU against the decoder's jump limit, as in Figure 5 of Xu et al. 2009.",
-        ),
-        (
-            "bleu-time",
-            _bleu_against_time,
-            "BLEU against the CPU time of decoding the test set, without loading and pre-ordering. A number "
-            "is a jump limit, D marks no lexicalised reordering where others have it, H is hierarchical and "
-            "T tree-to-string. A line leads to the same system with smaller stacks.",
-        ),
-        ("sizes", gain_against_size, "BLEU gain from synthetic pairs against the number of real pairs."),
-        ("bleu-tau", _bleu_against_tau, "BLEU against word order."),
-        (
-            "jumps",
-            _jump_differences,
-            "Jumps between the links of neighbouring source words: counts after pre-ordering minus counts "
-            "before, as in Figure 1 of Visweswariah et al. 2010. A jump of 1 is monotone, and the outermost "
-            "bars hold all longer jumps.",
-        ),
-    ]:
+    makers = _gains, _jump_limits, _bleu_against_time, gain_against_size, _bleu_against_tau, _jump_differences
+    for (name, caption), draw in zip(_CAPTIONS.items(), makers, strict=True):
         with matplotlib.rc_context(_STYLE):
             if figure := draw(results):
-                svg = io.StringIO()
-                figure.savefig(
-                    svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-                )
+                figure.savefig(svg := io.StringIO(), format="svg", metadata=_NO_METADATA)
                 drawn.append(Plot(name, caption, svg.getvalue()))
     return drawn
 
 
-def _reorderers(results: Results) -> list[str]:
-    return list(dict.fromkeys([*(one.reorderer for one in results.word_order), *results.origins]))
-
-
 def _look(results: Results, reorderer: str) -> dict[str, Any]:
     """One colour and mark for each reorderer, in all plots."""
-    place = _reorderers(results).index(reorderer)
+    names = dict.fromkeys([*(one.reorderer for one in results.word_order), *results.origins])
+    place = list(names).index(reorderer)
     colour = _COLOURS[(place - 1) % len(_COLOURS)] if place else "#333333"
     return {"color": colour, "marker": _MARKERS[place % len(_MARKERS)]}
 
@@ -130,9 +111,8 @@ def _gains(results: Results) -> Figure | None:
         for row, (system, gain) in enumerate(gains):
             look = _look(results, system.reorderer)
             axes.hlines(row, *gain.interval, color=look["color"])
-            axes.plot(
-                gain.value, row, **look, markerfacecolor=None if gain.p < SIGNIFICANCE_LEVEL else "white"
-            )
+            fill = None if gain.p < SIGNIFICANCE_LEVEL else "white"
+            axes.plot(gain.value, row, **look, markerfacecolor=fill)
         axes.axvline(0, color="#333333", linewidth=0.8)
         axes.set_yticks(range(len(gains)), [_name(system) for system, _ in gains])
         axes.set_ylim(len(gains) - 0.4, -0.6)

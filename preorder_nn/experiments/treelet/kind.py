@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.core.translation_systems import system_plugin
-from preorder_nn.experiments.base.cells import Headline, Table
+from preorder_nn.experiments.base.cells import Headline
 from preorder_nn.experiments.base.kind import Done, Run, SystemKind
 from preorder_nn.experiments.base.records import Measurements
 from preorder_nn.experiments.base.scores import ScoredSystem, read_translations, score_system
@@ -25,6 +25,7 @@ class TreeletVariant(NamedTuple):
 
 class TreeletKind(SystemKind[TreeletSection]):
     name, Settings, Record, folders = PLUGIN, TreeletSection, TreeletRecord, (PLUGIN,)
+    report = staticmethod(treelet_tables)
 
     def complete(self) -> None:
         self.require_english_words(self.name)
@@ -88,10 +89,6 @@ class TreeletKind(SystemKind[TreeletSection]):
     @classmethod
     def headlines(cls, results: Measurements) -> list[Headline]:
         return super().headlines(results)[:1]
-
-    @classmethod
-    def report(cls, results: Measurements) -> list[Table]:
-        return treelet_tables(results)
 
     def stages(self, study: Study, name: str = MAIN) -> TreeletStages:
         return TreeletStages(self.settings, name, study.corpus, study.dev_scorer, study.stages)

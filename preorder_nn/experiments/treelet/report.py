@@ -9,7 +9,7 @@ from preorder_nn.experiments.base.records import Measurements, System, TunedSyst
 
 # BLEU from English to French, after training on 100,000 pairs of Microsoft's technical text.
 _PHARAOH_MONOTONE, _PHARAOH, _TREELET = ("37.06", "4,286"), ("38.83", "162"), ("40.66", "10.1")  # Table 5.1
-_BY_SIZE = {1: "37.50", 2: "39.84", 3: "40.36", 4: "40.66", 5: "40.71", 6: "40.74"}  # Table 5.2
+_BY_SIZE = {1: ["37.50"], 2: ["39.84"], 3: ["40.36"], 4: ["40.66"], 5: ["40.71"], 6: ["40.74"]}  # Table 5.2
 _BY_ORDERING = {"monotone": ("35.35", "39.7"), "greedy": ("38.85", "13.1"), "exhaustive": _TREELET}  # 5.4
 
 _OTHER_CORPUS = (
@@ -17,7 +17,7 @@ _OTHER_CORPUS = (
     "2005, so only the differences between rows can be compared."
 )
 _SHARED = "† marks a system that was not tuned itself, and has the weights of the default one."
-_SPEED = "Sentences a minute"
+_SPEED, _THEIRS = "Sentences a minute", ("Their BLEU", "Their sentences a minute")
 
 
 class TreeletFacts(Schema):
@@ -44,7 +44,10 @@ def treelet_tables(results: Measurements) -> list[Table]:
     systems = results.of_kind("treelet")
     if not systems:
         return []
-    return [_scores(results, systems), _rivals(results, systems[0]), _sizes(results), _orderings(results)]
+    sizes = "5.2 of Quirk et al. 2005: treelet size", _BY_SIZE, "Largest treelet", _THEIRS[0]
+    orderings = "5.4 of Quirk et al. 2005: ordering", _BY_ORDERING, "Ordering", *_THEIRS
+    series = _series(results, "max_size", *sizes), _series(results, "ordering", *orderings)
+    return [_scores(results, systems), _rivals(results, systems[0]), *series]
 
 
 def _scores(results: Measurements, systems: list[System]) -> Table:
@@ -84,39 +87,28 @@ def _rivals(results: Measurements, treelet: System) -> Table:
         f"{_OTHER_CORPUS} Our best phrase-based system in source order stands in for Pharaoh. Our speeds are "
         "for one core, with parsing and without loading."
     )
-    header = ["Their system", "Our system", "Their BLEU", "Their sentences a minute", "Our BLEU", _SPEED]
+    header = ["Their system", "Our system", *_THEIRS, "Our BLEU", _SPEED]
     return Table("Beside Table 5.1 of Quirk et al. 2005: systems", note, header, rows, 2)
 
 
-def _sizes(results: Measurements) -> Table:
-    rows = [
-        [str(size), _BY_SIZE.get(size, ""), *_ours(results, system)]
-        for size, system in sorted(_series(results, "max_size").items())
-    ]
-    header = ["Largest treelet", "Their BLEU", "Our BLEU", _SPEED]
-    title = "Beside Table 5.2 of Quirk et al. 2005: treelet size"
-    return Table(title, f"{_OTHER_CORPUS} {_SHARED}", header, rows, 1)
-
-
-def _orderings(results: Measurements) -> Table:
-    ours = _series(results, "ordering")
-    rows = [
-        [name, *theirs, *_ours(results, ours[name])] for name, theirs in _BY_ORDERING.items() if name in ours
-    ]
-    header = ["Ordering", "Their BLEU", "Their sentences a minute", "Our BLEU", _SPEED]
-    title = "Beside Table 5.4 of Quirk et al. 2005: ordering"
-    return Table(title, f"{_OTHER_CORPUS} {_SHARED}", header, rows, 1)
-
-
-def _series(results: Measurements, setting: str) -> dict[Any, System]:
-    """By their value of `setting`: the main system, and those that differ from it in nothing else."""
+def _series(results: Measurements, setting: str, title: str, theirs: dict[Any, Any], *header: str) -> Table:
+    """The main system and those that differ from it in this setting alone, beside the paper's figures."""
     main, *variants = results.of_kind("treelet")
-    series = {one.treelet.changes[setting]: one for one in variants if [*one.treelet.changes] == [setting]}
-    return series and {results.settings["treelet"][setting]: main, **series}
-
-
-def _ours(results: Measurements, system: System) -> list[str]:
-    return [score_cell(system.scores["bleu"]) + _dagger(system), _speed(results, system)]
+    ours = {one.treelet.changes[setting]: one for one in variants if [*one.treelet.changes] == [setting]}
+    ours = ours and {results.settings["treelet"][setting]: main, **ours}
+    rows = [
+        [
+            str(key),
+            *theirs.get(key, [""]),
+            score_cell(one.scores["bleu"]) + _dagger(one),
+            _speed(results, one),
+        ]
+        for key in dict.fromkeys([*theirs, *sorted(ours)])
+        if (one := ours.get(key))
+    ]
+    return Table(
+        f"Beside Table {title}", f"{_OTHER_CORPUS} {_SHARED}", [*header, "Our BLEU", _SPEED], rows, 1
+    )
 
 
 def _dagger(system: System) -> str:

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from safetensors.numpy import load_file, save
 
+from preorder_nn.alignment.aligner import Aligner
 from preorder_nn.alignment.thot import MAX_SENTENCE_WORDS, Direction, align_direction, import_thot
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.languages import NONE
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.streaming import corpus_chunks
@@ -118,6 +120,13 @@ def _number_words(sentences: Sequence[list[str]]) -> Vocabulary:
 def _align(
     sources: list[list[str]], targets: list[list[str]], aligner: WordAligner, workers: int | None
 ) -> Iterator[list[list[int]]]:
+    if aligner.model in ("neural", "joint"):
+        pairs = list(zip(sources, targets, strict=True))
+        source_of, target_of = ([[0] * len(words) for words in side] for side in (targets, sources))
+        for line, links in enumerate(Aligner(NONE, True, aligner.of_links(), workers=workers).align(pairs)):
+            for source, target in links:
+                source_of[line][target], target_of[line][source] = source + 1, target + 1
+        return iter([source_of, target_of])
     sides = [
         [" ".join([plain_form(word).lower()[: aligner.stem] for word in words]) for words in side]
         for side in (sources, targets)

@@ -28,9 +28,9 @@ def unknown_share(tokenizer: Any, targets: Iterable[str]) -> float:
         tokenizer: The model's tokenizer.
         targets: The texts that the model is to write.
     """
-    unknown = total = 0
+    wanted, unknown, total = unknown_id(tokenizer), 0, 0
     for _, ids in _tokenized(tokenizer, targets):
-        unknown, total = unknown + ids.count(unknown_id(tokenizer)), total + len(ids)
+        unknown, total = unknown + sum(token == wanted for token in ids), total + len(ids)
     return unknown / total if total else 0.0
 
 
@@ -136,7 +136,7 @@ def _extend_marian(tokenizer: Any, texts: list[str]) -> list[str]:
     folder = Path(mkdtemp(dir=_scratch_folder().name))
     tokenizer.spm_files = [str(folder / "source.spm"), str(folder / "target.spm")]
     for side, path in zip((tokenizer.spm_source, tokenizer.spm_target), tokenizer.spm_files, strict=True):
-        proto = sentencepiece_model_pb2.ModelProto.FromString(side.serialized_model_proto())
+        proto = sentencepiece_model_pb2.ModelProto.FromString(side.serialized_model_proto())  # type: ignore[attr-defined]
         known, lowest = {one.piece for one in proto.pieces}, min(one.score for one in proto.pieces)
         for character in added:
             if character not in known:

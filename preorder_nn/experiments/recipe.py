@@ -1,7 +1,7 @@
 """A comparison's recipe: the common keys, and a section for each kind of system that it asks for."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, create_model, model_validator
 
@@ -28,6 +28,10 @@ class Recipe(CommonRecipe):
 
     format_version: int = FORMAT_VERSION
 
+    if TYPE_CHECKING:
+
+        def __getattr__(self, section: str) -> Any: ...
+
     @classmethod
     def known_keys(cls) -> dict[str, Any]:
         return super().known_keys() | {section_key(name): kind.Settings for name, kind in KINDS.items()}
@@ -37,7 +41,7 @@ class Recipe(CommonRecipe):
     def _read_sections(cls, content: dict[str, Any]) -> dict[str, Any]:
         """A bare key asks for the defaults, and `false` for no such system."""
         fields: Any = {section_key(name): (kind.Settings | None, None) for name, kind in KINDS.items()}
-        given = {
+        given: dict[str, Any] = {
             key: None if value is False else {} if value is None else value
             for key, value in content.items()
             if key not in cls.model_fields

@@ -121,7 +121,7 @@ def _align(
     sources: list[list[str]], targets: list[list[str]], aligner: WordAligner, workers: int | None
 ) -> Iterator[list[list[int]]]:
     if aligner.model in ("neural", "joint"):
-        pairs = list(zip(sources, targets, strict=True))
+        pairs = list(zip(map(" ".join, sources), map(" ".join, targets), strict=True))
         source_of, target_of = ([[0] * len(words) for words in side] for side in (targets, sources))
         for line, links in enumerate(Aligner(NONE, True, aligner.of_links(), workers=workers).align(pairs)):
             for source, target in links:

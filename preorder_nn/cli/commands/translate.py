@@ -162,7 +162,7 @@ def _translate_with_system(
     folder: str, settings: list[str] | None, lines: Iterator[str], workers: int | None
 ) -> Iterator[str]:
     from preorder_nn.core.translation_systems import load_system
-    from preorder_nn.experiments.metrics.scoring import word_joiner
+    from preorder_nn.pipeline.scoring import word_joiner
 
     system = load_system(folder, **options.parse_options(settings))
     join = word_joiner("none" if system.text.pretokenized else system.text.target_language)

@@ -11,13 +11,13 @@ from transformers import MarianConfig, MarianMTModel, PreTrainedTokenizerFast
 from preorder_nn.augment.schedule import DEFAULT_TAG
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.runtime.extras import require
-from preorder_nn.experiments.data.corpus import PreparedCorpus
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.neural.settings import ModelSettings
-from preorder_nn.experiments.stages import Stage, Stages
 from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model, set_languages
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.vocabulary import add_missing_characters, grow_embeddings, vocabulary_size
+from preorder_nn.pipeline.corpus import PreparedCorpus
 
 _END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _MAX_TOKENS = 1024

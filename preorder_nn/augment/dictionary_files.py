@@ -14,8 +14,9 @@ from preorder_nn.core.io.files import StrPath, read_table_lines
 from preorder_nn.core.languages import language
 from preorder_nn.core.languages.table import TABLE
 
-_SEPARATORS = [re.compile(signs) for signs in ("\t", r"(?<=.)(?:[;|]|,(?! |\d{3}))", "(?<=.)[,=]")]
+_SEPARATORS = [re.compile(signs) for signs in ("\t", r"(?<=.)(?:[;|，]|,(?! |\d{3}))", "(?<=.)[,=]")]
 _QUOTED = re.compile(r'(?<![^\t,;|\n])"[^"\t]*(?:""[^"\t]*)*"(?![^\t,;|\n])')
+_MAY_NAME_A_LANGUAGE = re.compile(r"(?!(?:ki)?[aei]ng|in$)[a-z]+(?:[-_][a-z]+)?", re.IGNORECASE | re.ASCII)
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _WORDS_THEN_OTHER_SCRIPT = re.compile(r"([ -~]+) ([^ -~].*)")
 _WORD_CLASSES = frozenset(
@@ -24,7 +25,7 @@ _WORD_CLASSES = frozenset(
 )
 _SOURCE, _TARGET, _OTHER = "<source>", "<target>", "<other>"
 _HEADINGS = {
-    _SOURCE: "source src word words headword term phrase entry lemma front original 見出し語 英単語 原語",
+    _SOURCE: "source src word words headword term phrase entry lemma front original 見出し語 単語 英単語 原語",
     _TARGET: "target tgt trg translation translations meaning gloss definition back 訳 訳語 和訳 意味",
     _OTHER: "id no index pos part class type note notes comment comments remarks count frequency freq score",
     "en": "英語 영어 英文 anglais englisch inglés ingilizce अंग्रेज़ी английский",
@@ -100,7 +101,7 @@ def _separator(lines: list[str]) -> str:
     bare = _QUOTED.sub("x", "\n".join(lines)).split("\n")
     firsts = Counter(map(_first_sign, bare))
     # A title has no separator, and may be one line of two.
-    usual = max("\t,;|= ", key=lambda sign: firsts[sign] - 0.5 * (sign == " "))
+    usual = max("\t,;|，= ", key=lambda sign: firsts[sign] - 0.5 * (sign == " "))
     return "\t" if usual == " " else usual
 
 
@@ -121,6 +122,8 @@ def _is_comment(line: str, separator: str) -> bool:
 def _cut_at_spaces(line: str) -> tuple[list[str], bool]:
     """The cells, and whether more than a single space shows where the translation starts."""
     words = line.split()
+    if len(words) == 2 and re.fullmatch(r"\w.*:", words[0]):
+        return [words[0][:-1], words[1]], True
     if len(words) == 2 or (len(words) > 2 and all(map(_NUMBER.fullmatch, words[2:]))):
         return words, False
     if len(cells := re.split(r"\s{2,}| [-–:] |: ", line)) > 1:
@@ -148,13 +151,13 @@ def _is_title(row: _Row, below: list[_Row]) -> bool:
 def _named_places(cells: list[str], source_language: str | None) -> tuple[int, int] | None:
     """Where the source and the translation stand, if the cells are a header."""
     roles = [_role(cell) for cell in cells]
+    wanted = (_SOURCE, source_language and language(source_language).code)
     sides = [at for at, role in enumerate(roles) if role and role != _OTHER]
-    # "English, 英語" is an entry, but "English, Swahili" is a header though no table names that language.
-    if roles[:2] == ["en", None] and cells[0][0].isupper() and cells[1].istitle() and cells[1].isascii():
+    # "English, Swahili" is a header though no table names that language; "English, inglese" is an entry.
+    if roles[:2] == ["en", None] and _MAY_NAME_A_LANGUAGE.fullmatch(cells[1]) and wanted[1] in (None, "en"):
         return 0, 1
     if len(sides) < 2 or roles[sides[0]] == roles[sides[1]]:
         return None
-    wanted = (_SOURCE, source_language and language(source_language).code)
     has_code = any(len(cells[at]) < 4 and cells[at].lower() not in _ROLES for at in sides)
     if has_code and not any(roles[at] in ("en", wanted[1]) for at in sides):
         return None  # "it, es" is an entry for German

@@ -42,6 +42,8 @@ def read(tmp_path):
         "sep=;\nMy words\n\nid;word;POS;translation\n1;dog;n;犬\n2;the;det;\n",
         "1\tdog\tnoun\t犬\n2\tthe\tdet\t\n",
         "ja,en\n犬,dog\n,the\n",
+        "en\tru\ndog\t犬\nthe\t\n",
+        "単語，意味\ndog，犬\nthe，\n",
         "dog = 犬\nthe =\n",
     ],
 )
@@ -53,6 +55,8 @@ def test_dictionary_files(read, content):
     ("content", "entry"),
     [
         ("english\t英語\n", {"english": ("英語",)}),
+        ("English\tinglese\n", {"english": ("inglese",)}),
+        ("cat: 猫\n", {"cat": ("猫",)}),
         ("it\tes\n", {"it": ("es",)}),
         ("source\tソース\n", {"source": ("ソース",)}),
         ("#\t＃\n", {"#": ("＃",)}),

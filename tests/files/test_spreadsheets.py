@@ -154,6 +154,11 @@ def test_a_stray_mark_joins_no_rows(write, name, separator, closes, between):
         assert list(read_sentences(path, CorpusFormat(name)))[2:] == texts[2:]
 
 
+def test_excel_encloses_commas_between_tabs_too(write):
+    path = write("in", 'Go.\tx\r\n"Yes, go."\ty\r\n"No, stay."\tz\r\n')
+    assert list(read_sentences(path, CorpusFormat("tsv"))) == ["Go.", "Yes, go.", "No, stay."]
+
+
 def test_late_spreadsheet_quoting_in_a_corpus_is_reported(write):
     path = write("in", 'A 5" disk\tx\n' * 1100 + '"Say ""no""."\ty\n')
     with pytest.warns(PreorderWarning, match="line 1101: .*--quoting spreadsheet"):

@@ -46,11 +46,12 @@ def split_rows(
     if quoting or dialect != TABS:
         yield from quoted_rows(numbered, path, dialect, is_strict=bool(quoting))
         return
-    width, is_first = None, True
+    width, is_first, has_commas = None, True, False
     for number, line in numbered:
         if '"' in line:
             sample = [(number, line), *islice(numbered, _SAMPLE_LINES)]
-            if _guess(sample, width, path, is_first) == "spreadsheet":
+            is_excel = not has_commas and _quotes_its_commas(sample)
+            if is_excel or _guess(sample, width, path, is_first) == "spreadsheet":
                 yield from quoted_rows(chain(sample, numbered), path, TABS, width)
             else:
                 yield from ((number, line.split("\t"), False) for number, line in sample)
@@ -58,6 +59,7 @@ def split_rows(
             return
         cells = line.split("\t")
         width = len(cells) if len(cells) > 1 else width
+        has_commas = has_commas or "," in line
         is_first = is_first and sum(map(bool, cells)) < 2 and (number == start or not line.strip())
         yield number, cells, False
 
@@ -192,6 +194,16 @@ def _guess(sample: list[Line], width: int | None, path: StrPath, is_first: bool)
     if votes["spreadsheet"] + votes["either"] + votes["all quoted"] > votes["text"] + is_malformed:
         warn_of_file(path, sample[0][0], f"the quotation marks around cells were read as text; {_REMEDY}")
     return "none"
+
+
+def _quotes_its_commas(sample: list[Line]) -> bool:
+    """Excel encloses just the cells that hold a comma or a mark, even between tabs."""
+    rows, is_malformed = _sample_rows(sample)
+    cells = [cell for row in rows for cell in row if "," in cell or '"' in cell]
+    is_needed = (
+        cell.startswith('"') and re.search('[,"]', cell[1:-1]) and "\t" not in cell for cell in cells
+    )
+    return len(cells) > 1 and not is_malformed and all(is_needed)
 
 
 def _sample_rows(sample: list[Line]) -> tuple[list[list[str]], bool]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from preorder_nn.core.errors import InputError, warn_of_file
 from preorder_nn.core.io.corpora.formats import Column, column_number
-from preorder_nn.core.io.corpora.headers import TOP_ROWS, names_all
+from preorder_nn.core.io.corpora.headers import TOP_ROWS, looks_like_header, names_all
 from preorder_nn.core.io.corpora.quoting import TABS, Dialect, quoted_cells, unquote
 from preorder_nn.core.io.files import StrPath
 
@@ -135,6 +135,9 @@ def _below_titles(rows: list[list[str]]) -> list[list[str]]:
         return row[0].startswith("#") or (len(row) == 1 and not row[0].rstrip('" ').endswith(tuple(".?!。")))
 
     start = next((at for at, row in enumerate(rows[:TOP_ROWS]) if not is_title(row)), 0)
+    wide = next((at for at, row in enumerate(rows[:TOP_ROWS]) if len(row) > 1), 0)
+    if wide > start and looks_like_header(rows[wide], [0, 1]):  # below a title that is a whole sentence
+        start = wide
     return rows[start:] if len(rows) - start > 1 else rows
 
 

@@ -16,7 +16,7 @@ from preorder_nn.core.languages.table import TABLE
 
 _SEPARATORS = [re.compile(signs) for signs in ("\t", r"(?<=.)(?:[;|，]|,(?! |\d{3}))", "(?<=.)[,=]")]
 _QUOTED = re.compile(r'(?<![^\t,;|\n])"[^"\t]*(?:""[^"\t]*)*"(?![^\t,;|\n])')
-_MAY_NAME_A_LANGUAGE = re.compile(r"(?!(?:ki)?[aei]ng|in$)[a-z]+(?:[-_][a-z]+)?", re.IGNORECASE | re.ASCII)
+_MAY_NAME_A_LANGUAGE = re.compile(r"(?!(?:ki)?[aei]ng|in$)[a-z]+(?:[-_][a-z]+)?", re.I | re.ASCII)
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _WORDS_THEN_OTHER_SCRIPT = re.compile(r"([ -~]+) ([^ -~].*)")
 _WORD_CLASSES = frozenset(

@@ -189,3 +189,9 @@ def test_the_languages_and_the_aligner_reach_the_synthesizer(augment, tmp_path):
     assert augment(f"{flags} fast_align").stdout == "Das 3. Buch\tthe 3. book\n"
     with pytest.raises(PreorderError, match="aligner: model"):
         augment(f"{flags} klingon")
+
+
+def test_augment_glosses_phrases_and_contractions(augment, tmp_path):
+    (tmp_path / "words").write_text("she\t彼女\ncan't\tできない\neat\t食べる\nice cream\tアイス\n", "utf-8")
+    (tmp_path / "text").write_text("She can't eat ice cream.\n")
+    assert augment("-m precedence").stdout == "She can't eat ice cream.\t彼女 アイス 食べる できない .\n"

@@ -25,8 +25,8 @@ _WORD_CLASSES = frozenset(
 )
 _SOURCE, _TARGET, _OTHER = "<source>", "<target>", "<other>"
 _HEADINGS = {
-    _SOURCE: "source src word words headword term phrase entry lemma front original 見出し語 単語 英単語 原語",
-    _TARGET: "target tgt trg translation translations meaning gloss definition back 訳 訳語 和訳 意味",
+    _SOURCE: "source src word words headword term phrase entry lemma original 見出し語 単語 英単語 原語",
+    _TARGET: "target tgt trg translation translations meaning gloss definition 訳 訳語 和訳 意味",
     _OTHER: "id no index pos part class type note notes comment comments remarks count frequency freq score",
     "en": "英語 영어 英文 anglais englisch inglés ingilizce अंग्रेज़ी английский",
     "ja": "日本語",

@@ -7,10 +7,12 @@ from typing import Any
 
 from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import Link, LinkFormat
+from preorder_nn.alignment.sides import peek, warn_if_read_as_english
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath, read_lines, side_by_side
+from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.registry import read_trees
 from preorder_nn.core.reorderer import Tree
 from preorder_nn.core.text.words import SplitLine, WordSplitter
@@ -27,7 +29,17 @@ def read_aligned_lines(
     """Each source sentence's words, and its links. A `corpus_format` brings its own encoding."""
     corpus_format = corpus_format or CorpusFormat(encoding=encoding)
     link_file = LinkFile(align, link_format, corpus_format)
-    for links, text in beside_links(link_file, (source, read_sentences(source, corpus_format))):
+    sample, sentences = peek(read_sentences(source, corpus_format))
+    if splitter.language == ENGLISH and not splitter.pretokenized:
+        warn_if_read_as_english(source, corpus_format, sample)
+    yield from split_beside_links(link_file, source, sentences, splitter)
+
+
+def split_beside_links(
+    link_file: LinkFile, source: StrPath, sentences: Iterable[str], splitter: WordSplitter
+) -> Iterator[tuple[SplitLine, list[Link]]]:
+    """`read_aligned_lines`, for a source that is being read already."""
+    for links, text in beside_links(link_file, (source, sentences)):
         line = splitter(text)
         yield line, links.links(len(line.words))
 
@@ -71,16 +83,18 @@ def read_checked_orders(
     link_file: LinkFile,
     splitter: WordSplitter,
     corpus_format: CorpusFormat,
+    sentences: Iterable[str] | None = None,
 ) -> Iterator[tuple[list[int], list[Link]]]:
     """Per line, an order that is as long as its source sentence, and the links."""
     files = (
-        (source, read_sentences(source, corpus_format)),
+        (source, read_sentences(source, corpus_format) if sentences is None else sentences),
         (order_file, read_lines(order_file, corpus_format.encoding)),
     )
     for number, (links, sentence, text) in enumerate(beside_links(link_file, *files), start=1):
         order, length = parse_order(text, order_file, number), len(splitter(sentence).words)
         if len(order) != length:
-            cause = f"has {len(order)} words, but the sentence in {source} has {length}; see --pretokenized"
+            cause = f"has {len(order)} words, but the sentence in {source} has {length}"
+            cause += "; see --pretokenized and --source-language"
             raise InputError(order_file, number, cause)
         yield order, links.links(length)
 

@@ -1,7 +1,7 @@
 """Split target sentences into words, by language."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from itertools import islice
 
@@ -72,7 +72,7 @@ def target_splitter(language: str) -> Splitter:
     ]
 
 
-def warn_if_unsplit(pairs: Iterable[tuple[list[str], list[str]]]) -> None:
+def warn_if_unsplit(pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> None:
     """Warn if, in the first of these source and target words, the target's are whole clauses."""
     sample = list(islice(filter(all, pairs), SAMPLE_LINES))
     words = [word for _, target in sample for word in target]

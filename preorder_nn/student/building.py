@@ -19,7 +19,7 @@ from preorder_nn.student.folder import WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork
 from preorder_nn.student.network.encoders import RangedLinear, encoder_class
 from preorder_nn.student.network.vocabulary import PieceVocabulary, TokenizerVocabulary
-from preorder_nn.student.quiet import quiet_transformers
+from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.batches import TrainingData
 from preorder_nn.student.train.lexicon import Lexicon, piece_vectors, vocabulary_with_words

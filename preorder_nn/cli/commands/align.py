@@ -1,24 +1,23 @@
 """`preorder-nn align`"""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
 from preorder_nn.alignment.links import format_links
-from preorder_nn.alignment.target_words import (
-    LANGUAGES,
-    guess_language,
-    language_named,
-    language_of_script,
-    target_splitter,
-)
-from preorder_nn.cli import options
-from preorder_nn.core.errors import PreorderError
+from preorder_nn.alignment.sides import guess_source, guess_target, peek, splits_otherwise
+from preorder_nn.alignment.target_words import Splitter, target_splitter
+from preorder_nn.cli import language_options, options
+from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs
-from preorder_nn.core.io.output import open_output, write_lines
+from preorder_nn.core.io.output import open_output, refuse_same_outputs
+from preorder_nn.core.languages import ENGLISH, NONE, language
 
 
 def align(
@@ -28,14 +27,15 @@ def align(
     ] = None,
     output: options.Output = None,
     pretokenized: options.Pretokenized = False,
-    target_language: Annotated[
-        str | None,
+    target_language: language_options.TargetLanguage = None,
+    model: Annotated[
+        str,
         typer.Option(
-            help=f"How to split the target: {', '.join(LANGUAGES)}. "
-            "Default: none with --pretokenized, else the target's suffix or column name, else by its script."
+            "--aligner",
+            help="eflomal, hmm or fast_align, which learn from the corpus; neural, which needs none; "
+            "or joint, which is neural and eflomal together.",
         ),
-    ] = None,
-    model: Annotated[str, typer.Option("--aligner", help="eflomal, hmm or fast_align.")] = "eflomal",
+    ] = "eflomal",
     symmetrize: Annotated[str, typer.Option(help="intersection or grow-diag-final-and.")] = "intersection",
     seed: int = 1,
     samplers: Annotated[int, typer.Option(help="eflomal's chains; more are slower and steadier.")] = 1,
@@ -61,9 +61,16 @@ def align(
     learn_split: Annotated[
         str | None, typer.Option(help="The split of the dataset in --learn-source.")
     ] = None,
+    source_language: language_options.SourceLanguage = None,
+    encoder: language_options.Encoder = None,
+    encoder_layers: Annotated[
+        int | None, typer.Option(help="Compare the vectors of this layer. Default: the best one known.")
+    ] = None,
+    device: language_options.Device = None,
 ) -> None:
     """Word-align parallel text. The links index the words that `reorder` and `learn` see."""
     from preorder_nn.alignment.aligner import Aligner, AlignerSettings
+    from preorder_nn.alignment.models.base import NEURAL
     from preorder_nn.core.io.config_files import check_options
 
     corpus_format = CorpusFormat(
@@ -75,29 +82,49 @@ def align(
     if is_plain and (learn_source is None) != (learn_target is None):
         raise PreorderError("--learn-source and --learn-target go together")
     given = {"model": model, "symmetrize": symmetrize, "seed": seed, "samplers": samplers, "stem": stem}
-    settings = check_options(AlignerSettings, {**given, "preorder": preorder}, "align")
-    inputs = [path for path in (source, target, learn_source, learn_target) if path]
-    with open_output(output, inputs) as stream:
-        pairs = list(read_pairs(source, target, corpus_format))
-        language = target_language or (
-            "none" if pretokenized else _language_of(pairs, source, target, target_column)
+    given |= {"preorder": preorder, "encoder": encoder, "encoder_layers": encoder_layers, "device": device}
+    settings = check_options(AlignerSettings, given, "align")
+    if learn_source and model == NEURAL:
+        raise PreorderError("--learn-source has no effect with the neural aligner, which learns nothing")
+    refuse_same_outputs(output or "-", target_words)
+    inputs = [path for path in (source, target, learn_source, learn_target, encoder) if path]
+    with ExitStack() as files:
+        stream = files.enter_context(open_output(output, inputs))
+        sample, pairs = peek(read_pairs(source, target, corpus_format))
+        sources, targets = [text for text, _ in sample], [text for _, text in sample]
+        source_language = source_language or (
+            ENGLISH if pretokenized else _announced_guess(source, corpus_format, sources)
+        )
+        target_language = target_language or (
+            NONE if pretokenized else guess_target(source, target, corpus_format, targets)
         )
         if target_words:
-            write_lines(
-                target_words, (" ".join(target_splitter(language)(text)) for _, text in pairs), inputs
-            )
-        aligner = Aligner(language, pretokenized, settings, cache_dir, workers)
+            copy = files.enter_context(open_output(target_words, inputs))
+            pairs = _copying_words(pairs, target_splitter(target_language), copy)
+        aligner = Aligner(target_language, pretokenized, settings, cache_dir, workers, source_language)
         if learn_source:
-            training = list(read_pairs(learn_source, learn_target, replace(corpus_format, split=learn_split)))
+            training = read_pairs(learn_source, learn_target, replace(corpus_format, split=learn_split))
             alignments = aligner.align(training, pairs, only_held_out=True)
         else:
             alignments = aligner.align(pairs)
         stream.writelines(format_links(links) + "\n" for links in alignments)
 
 
-def _language_of(pairs: list[tuple[str, str]], source: Path, target: Path | None, column: str | None) -> str:
-    texts = (text for _, text in pairs)
-    if target and target != source and column is None:
-        return guess_language(target, texts)
-    # The name of a file that holds both sides may be either side's.
-    return language_named(reversed((column or "").split("."))) or language_of_script(texts)
+def _announced_guess(source: Path, corpus_format: CorpusFormat, sample: list[str]) -> str:
+    """Spaces alone show the words of most languages, so nobody expects that they depend on a guess."""
+    guess = language(guess_source(source, corpus_format, sample))
+    if guess.spaced and splits_otherwise(guess.code, sample):
+        message = (
+            f"the links count {guess.name} words, as {source} suggests; a recipe that reads them needs "
+            f"source_language: {guess.code}. Give --source-language to choose"
+        )
+        warnings.warn(message, PreorderWarning, stacklevel=2)
+    return guess.code
+
+
+def _copying_words(
+    pairs: Iterator[tuple[str, str]], split: Splitter, copy: TextIO
+) -> Iterator[tuple[str, str]]:
+    for pair in pairs:
+        copy.write(" ".join(split(pair[1])) + "\n")
+        yield pair

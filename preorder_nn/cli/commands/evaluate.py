@@ -2,30 +2,32 @@
 
 import json
 from collections.abc import Iterator
-from operator import attrgetter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from preorder_nn.alignment.evaluation import SOURCE_ORDER, OrderRow, orders_of, score_orders, score_table
 from preorder_nn.alignment.examples import (
-    beside_links,
-    read_aligned_lines,
     read_aligned_orders,
     read_checked_orders,
+    split_beside_links,
 )
 from preorder_nn.alignment.link_files import LinkFile
-from preorder_nn.alignment.links import Link, LinkFormat
-from preorder_nn.alignment.metrics import SentenceScores, score_sentence, summarize
+from preorder_nn.alignment.links import LinkFormat
+from preorder_nn.alignment.metrics import SentenceScores
 from preorder_nn.alignment.oracle import oracle_order, reselect
-from preorder_nn.cli import options
+from preorder_nn.alignment.sides import guess_source, peek
+from preorder_nn.cli import language_options, options
+from preorder_nn.cli.tables import aligned
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.registry import load
+from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
-from preorder_nn.core.streaming import reorder_stream
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.core.version import __version__
 
@@ -48,8 +50,10 @@ def evaluate(
         Path | None, typer.Option(help="The sentences: to reorder with --model, or to check --order against.")
     ] = None,
     model: Annotated[
-        str | None,
-        typer.Option("--model", "-m", help="Score this reorderer on --source, in place of --order."),
+        list[str] | None,
+        typer.Option(
+            "--model", "-m", help="Score this reorderer on --source, in place of --order. Repeatable."
+        ),
     ] = None,
     pretokenized: options.Pretokenized = False,
     input_format: options.CorpusInputFormat = None,
@@ -60,41 +64,67 @@ def evaluate(
     split: options.Split = None,
     subset: options.Subset = None,
     workers: options.Workers = None,
+    source_language: language_options.SourceLanguage = None,
 ) -> None:
-    """Score orders, or a reorderer, against word alignments."""
+    """Score orders, or reorderers, against word alignments, beside source order."""
     corpus_format = CorpusFormat(
         input_format, column, None, align_column, header, quoting, split, subset, encoding
     )
     link_format = LinkFormat(one_based, swapped, possible)
     link_file = LinkFile(align, link_format, corpus_format)
-    rows: Iterator[tuple[list[int], list[Link]]]
-    if source and model and not order:
-        reorderer = load(model, **options.parse_options(None, pretokenized=pretokenized))
-        made = reorder_stream(
-            reorderer, read_sentences(source, corpus_format), attrgetter("order"), workers=workers
-        )
-        rows = ((one, line.links(len(one))) for line, one in beside_links(link_file, (source, made)))
-    elif source and order and not model:
-        rows = read_checked_orders(order, source, link_file, WordSplitter(pretokenized), corpus_format)
-    elif order and not model:
-        _refuse_source_options(corpus_format, pretokenized)
-        given = read_aligned_orders([order], align, link_format, encoding, corpus_format)
-        rows = ((orders[0], links) for orders, links in given)
+    names = list(dict.fromkeys([model] if isinstance(model, str) else model or ()))
+    rows: Iterator[OrderRow]
+    if source and names and not order:
+        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        reorderers = [_load_for(name, splitter) for name in names]
+        lines = split_beside_links(link_file, source, sentences, splitter)
+        rows = orders_of(reorderers, lines, workers)
+    elif source and order and not names:
+        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        checked = read_checked_orders(order, source, link_file, splitter, corpus_format, sentences)
+        rows = (([one], links) for one, links in checked)
+    elif order and not names:
+        _refuse_source_options(corpus_format, pretokenized, source_language)
+        rows = read_aligned_orders([order], align, link_format, encoding, corpus_format)
     else:
         raise PreorderError("give either --order, or --source with --model")
-    scores = (score_sentence(links, one) for one, links in progress(rows, "scoring"))
-    summary = summarize(scores, resamples, seed)
+    summaries = score_orders(names or [str(order)], progress(rows, "scoring"), resamples, seed)
     links = "sure+possible" if possible else "sure"
-    summary["signature"] = (
-        f"rank:mean|links:{links}|mean:sentence|bs:{resamples}|seed:{seed}|version:{__version__}"
-    )
+    signature = f"rank:mean|links:{links}|mean:sentence|bs:{resamples}|seed:{seed}|version:{__version__}"
+    write_lines(None, _report(summaries, signature, as_json))
+
+
+def _report(summaries: dict[str, dict[str, Any]], signature: str, as_json: bool) -> list[str]:
+    baseline, *systems = summaries.values()
+    last = systems[-1] | {"signature": signature}
+    if as_json:
+        by_name = {name: one for name, one in summaries.items() if name != SOURCE_ORDER}
+        return [json.dumps(last | {"source_order": baseline, "reorderers": by_name})]
+    counts = [f"{name:<14}{last[name]:>7}" for name in ("sentences", "skipped", "signature")]
+    if len(systems) > 1:
+        return [*aligned(score_table(summaries)), *counts]
     lines = []
     for name in SentenceScores._fields:
         digits = 3 if name.startswith("isozaki") else 2
-        bounds = ", ".join(f"{bound:.{digits}f}" for bound in summary.get("intervals", {}).get(name, ()))
-        lines.append(f"{name:<14}{summary[name]:>7.{digits}f}" + (f"  [{bounds}]" if bounds else ""))
-    lines += [f"{name:<14}{summary[name]:>7}" for name in ("sentences", "skipped", "signature")]
-    write_lines(None, [json.dumps(summary)] if as_json else lines)
+        bounds = ", ".join(f"{bound:.{digits}f}" for bound in last.get("intervals", {}).get(name, ()))
+        own = f"{name:<14}{last[name]:>7.{digits}f}" + (f"  [{bounds}]" if bounds else "")
+        lines.append(f"{own:<{41 if bounds else 21}}  {SOURCE_ORDER} {baseline[name]:.{digits}f}")
+    return lines + counts
+
+
+def _read_source(
+    source: Path, corpus_format: CorpusFormat, pretokenized: bool, language: str | None
+) -> tuple[WordSplitter, Iterator[str]]:
+    """The splitter that `align` takes for this source, and its sentences."""
+    sample, sentences = peek(read_sentences(source, corpus_format))
+    language = language or (ENGLISH if pretokenized else guess_source(source, corpus_format, sample))
+    return WordSplitter(pretokenized, language=language), sentences
+
+
+def _load_for(name: str, splitter: WordSplitter) -> Reorderer:
+    language = splitter.language if name == "identity" and splitter.language != ENGLISH else None
+    given = options.parse_options(None, pretokenized=splitter.pretokenized, source_language=language)
+    return load(name, **given)
 
 
 def oracle(
@@ -118,6 +148,7 @@ def oracle(
     quoting: options.Quoting = None,
     split: options.Split = None,
     subset: options.Subset = None,
+    source_language: language_options.SourceLanguage = None,
 ) -> None:
     """Write orders that are taken from the reference translation: upper bounds, never systems."""
     corpus_format = CorpusFormat(
@@ -126,12 +157,11 @@ def oracle(
     link_format = LinkFormat(one_based, swapped, possible)
     chosen: Iterator[list[int]]
     if source and not order:
-        lines = read_aligned_lines(
-            source, align, WordSplitter(pretokenized), link_format, encoding, corpus_format
-        )
+        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        lines = split_beside_links(LinkFile(align, link_format, corpus_format), source, sentences, splitter)
         chosen = (oracle_order(links, len(line.words)) for line, links in lines)
     elif order and not source:
-        _refuse_source_options(corpus_format, pretokenized=False)
+        _refuse_source_options(corpus_format, False, source_language)
         rows = read_aligned_orders(order, align, link_format, encoding, corpus_format)
         chosen = (orders[reselect(links, orders)] for orders, links in rows)
     else:
@@ -140,7 +170,9 @@ def oracle(
     write_lines(output, (" ".join(map(str, one)) for one in progress(chosen, "ordering")), inputs)
 
 
-def _refuse_source_options(corpus_format: CorpusFormat, pretokenized: bool) -> None:
+def _refuse_source_options(corpus_format: CorpusFormat, pretokenized: bool, language: str | None) -> None:
+    if language:
+        raise PreorderError("--source-language has no effect without --source")
     if pretokenized or corpus_format.column is not None:
         raise PreorderError("--pretokenized and --column have no effect without --source")
     if corpus_format.align_column is None and corpus_format != CorpusFormat(encoding=corpus_format.encoding):

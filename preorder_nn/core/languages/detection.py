@@ -53,6 +53,12 @@ def language_named(names: Iterable[str]) -> str | None:
     return None
 
 
+def looks_english(sentences: Iterable[str]) -> bool:
+    """A suffix such as `.sov` is some language's code too, but no other language says "the" so often."""
+    words = " ".join(islice(sentences, SAMPLE_LINES)).lower().split()
+    return words.count("the") > len(words) / 40 and language_of_script(words) == GENERIC
+
+
 def language_of_script(sentences: Iterable[str]) -> str:
     """Only a language that needs a segmenter is told apart."""
     sample = "".join(islice(sentences, SAMPLE_LINES))

@@ -1,0 +1,1 @@
+"""The models behind `Aligner`: each turns pairs of word lists into links."""

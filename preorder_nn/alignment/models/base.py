@@ -1,0 +1,58 @@
+"""What every word alignment model takes and gives."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal, Protocol
+
+from pydantic import Field, PositiveInt, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+from preorder_nn.alignment.links import Link
+from preorder_nn.core.io.config_files import Schema
+
+WordPair = tuple[Sequence[str], Sequence[str]]
+
+DEFAULT_ENCODER = "google-bert/bert-base-multilingual-cased"
+NEURAL, JOINT = "neural", "joint"
+_OF_ENCODER = ("encoder", "encoder_layers", "device")
+_OF_STATISTICS = ("seed", "samplers", "stem", "preorder")
+
+
+class AlignerSettings(Schema):
+    """The flags of `align`, and the key `aligner` of a recipe."""
+
+    model: Literal["eflomal", "hmm", "fast_align", "neural", "joint"] = "eflomal"
+    symmetrize: Literal["intersection", "grow-diag-final-and"] = "intersection"
+    seed: int = Field(default=1, ge=0, lt=2**31)
+    samplers: int = Field(default=1, ge=1)  # eflomal's independent chains: each costs as much again
+    stem: PositiveInt | None = None  # compare words by this many first characters; helps small corpora
+    preorder: str = "identity"  # align after this reorderer; links still index the source order
+    encoder: str | None = None  # a Hub id or a folder
+    encoder_layers: PositiveInt | None = None
+    device: str | None = None
+
+    @property
+    def uses_encoder(self) -> bool:
+        return self.model in (NEURAL, JOINT)
+
+    @model_validator(mode="after")
+    def _check(self) -> "AlignerSettings":
+        unused = {NEURAL: _OF_STATISTICS, JOINT: ("preorder",)}.get(self.model, _OF_ENCODER)
+        for name in unused:
+            if getattr(self, name) != AlignerSettings.model_fields[name].default:
+                raise ValueError(f"{name} has no effect with the aligner {self.model}")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that links which an earlier release cached are still found."""
+        return {
+            key: value for key, value in dump(self).items() if value is not None or key not in _OF_ENCODER
+        }
+
+
+class AlignmentModel(Protocol):
+    """Its words are in their plain forms."""
+
+    def align(
+        self, training: Iterable[WordPair], held_out: Iterable[WordPair], only_held_out: bool
+    ) -> Iterator[list[Link]]:
+        """Links for each training pair unless `only_held_out`, then for each held-out pair, which teaches nothing."""

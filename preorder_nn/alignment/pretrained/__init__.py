@@ -1,0 +1,1 @@
+"""Pretrained multilingual encoders, which the neural aligner and students share."""

@@ -1,0 +1,71 @@
+"""Load an encoder from the Hub or a folder: only the layers that are used, and never its own code."""
+
+from pathlib import Path
+from pickle import UnpicklingError
+from typing import Any, NamedTuple
+
+import torch
+from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTokenizer
+from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
+
+from preorder_nn.alignment.pretrained.quiet import quiet_transformers
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.hub import hub_error
+
+_LOADING_ERRORS = (OSError, ValueError, RuntimeError, UnpicklingError)
+
+
+class LoadedEncoder(NamedTuple):
+    model: Any
+    tokenizer: Any
+    commit: str | None  # on the Hub
+
+
+def encoder_class(settings: Any) -> Any:
+    """Of an encoder-decoder such as T5, only the encoder."""
+    return AutoModelForTextEncoding if type(settings) in MODEL_FOR_TEXT_ENCODING_MAPPING else AutoModel
+
+
+def load_settings(name: str, revision: str | None = None) -> Any:
+    """The encoder's configuration, which shows cheaply whether it can be had."""
+    try:
+        with quiet_transformers():
+            return AutoConfig.from_pretrained(name, revision=revision, trust_remote_code=False)
+    except _LOADING_ERRORS as error:
+        raise _explained(name, error) from error
+
+
+def load_encoder(name: str, layers: int | None = None, revision: str | None = None) -> LoadedEncoder:
+    """Load the first `layers` layers in float32, by default all of them, and the tokenizer."""
+    settings = load_settings(name, revision)
+    if layers is not None:
+        if layers > settings.num_hidden_layers:
+            raise PreorderError(f"{name} has only {settings.num_hidden_layers} layers, not {layers}")
+        settings.num_hidden_layers = layers
+    commit = getattr(settings, "_commit_hash", None)
+    options = {"revision": revision, "trust_remote_code": False}
+    try:
+        with quiet_transformers():
+            model = encoder_class(settings).from_pretrained(
+                name, config=settings, weights_only=True, dtype=torch.float32, **options
+            )
+            return LoadedEncoder(model, AutoTokenizer.from_pretrained(name, **options), commit)
+    except _LOADING_ERRORS as error:
+        raise _explained(name, error) from error
+
+
+def _explained(name: str, error: Exception) -> PreorderError:
+    if Path(name).exists():
+        return PreorderError(f"cannot load {name!r}: {str(error).strip().partition(chr(10))[0]}")
+    advice = f"Without a network, run `hf download {name} --local-dir DIR` elsewhere and name that folder"
+    return PreorderError(f"cannot load the encoder: {hub_error(name, error)}. {advice}")
+
+
+def usable_device(name: str) -> torch.device:
+    """`auto` is the best at hand."""
+    try:
+        if name == "auto":
+            name = str(torch.accelerator.current_accelerator(check_available=True) or "cpu")
+        return torch.empty(0, device=name).device
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise PreorderError(f"cannot use the device {name!r}: {str(error).splitlines()[0]}") from error

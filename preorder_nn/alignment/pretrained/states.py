@@ -1,0 +1,82 @@
+"""An encoder's vector for every subword of sentences of any length."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import torch
+
+from preorder_nn.alignment.pretrained.loading import LoadedEncoder, usable_device
+from preorder_nn.alignment.pretrained.subwords import Subwords
+
+_CPU_BATCH_TOKENS, _GPU_BATCH_TOKENS = 1024, 16384
+_MAX_WINDOW = 512
+
+
+class SubwordStates:
+    """Runs an encoder without gradients, in batches by length.
+
+    Args:
+        encoder: The model, which is changed, and its tokenizer.
+        device: "cpu", "cuda", "mps" or "auto".
+        int8: Whether a CPU computes in 8-bit integers. A result then depends slightly on its batch.
+    """
+
+    def __init__(self, encoder: LoadedEncoder, device: str = "cpu", int8: bool = True) -> None:
+        self.subwords = Subwords(encoder.tokenizer)
+        self._device = usable_device(device)
+        self._model = encoder.model.eval().to(self._device)
+        on_cpu = self._device.type == "cpu"
+        self._batch_tokens = _CPU_BATCH_TOKENS if on_cpu else _GPU_BATCH_TOKENS
+        if on_cpu and int8:
+            _quantize(self._model)
+        # RoBERTa and its like keep two positions for padding.
+        positions = getattr(self._model.config, "max_position_embeddings", _MAX_WINDOW + 2) - 2
+        self._window = min(positions, _MAX_WINDOW) - len(self.subwords.prefix) - len(self.subwords.suffix)
+
+    def __call__(self, sentences: Sequence[Sequence[int]]) -> list[np.ndarray]:
+        """[subwords, width] for each sentence of ids. One that is too long is read in overlapping windows."""
+        windows = [(number, *one) for number, ids in enumerate(sentences) for one in self._windows(len(ids))]
+        rows = [sentences[number][start:end] for number, start, end, _, _ in windows]
+        parts: list[list[np.ndarray]] = [[] for _ in sentences]
+        for (number, start, _, first, last), states in zip(windows, self._encode(rows), strict=True):
+            parts[number].append(states[first - start : last - start])
+        return [np.concatenate(own) for own in parts]
+
+    def _windows(self, length: int) -> Iterator[tuple[int, int, int, int]]:
+        """What is read, and the part of it that is kept, which has context on both sides."""
+        step = length if length <= self._window else self._window // 2
+        for first in range(0, length, step):
+            start = max(0, min(first - step // 2, length - self._window))
+            yield start, min(length, start + self._window), first, min(length, first + step)
+
+    @torch.inference_mode()
+    def _encode(self, rows: list[Sequence[int]]) -> list[np.ndarray]:
+        prefix, suffix = self.subwords.prefix, self.subwords.suffix
+        waiting = sorted(range(len(rows)), key=lambda number: -len(rows[number]))
+        found: dict[int, np.ndarray] = {}
+        while len(found) < len(rows):
+            longest = len(rows[waiting[len(found)]])
+            batch = waiting[len(found) : len(found) + max(1, self._batch_tokens // longest)]
+            batch = [number for number in batch if len(rows[number]) >= 0.9 * longest]  # little padding
+            framed = [torch.tensor([*prefix, *rows[number], *suffix]) for number in batch]
+            ids = torch.nn.utils.rnn.pad_sequence(framed, True, self.subwords.padding)
+            mask = torch.arange(ids.shape[1]) < torch.tensor([len(row) for row in framed])[:, None]
+            output = self._model(input_ids=ids.to(self._device), attention_mask=mask.long().to(self._device))
+            for number, states in zip(batch, output.last_hidden_state.cpu().numpy(), strict=True):
+                found[number] = states[len(prefix) : len(prefix) + len(rows[number])]
+        return [found[number] for number in range(len(rows))]
+
+
+def _quantize(model: Any) -> None:
+    """Where torch cannot do it, the model stays in float32 and is only slower."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # torch plans to move this interface into another package
+        try:
+            from torch.ao.quantization import per_channel_dynamic_qconfig, quantize_dynamic
+        except ImportError:
+            return
+        # T5's layers read their weights' type, which a quantised layer lacks.
+        if torch.backends.quantized.engine != "none" and "t5" not in model.config.model_type:
+            quantize_dynamic(model, {torch.nn.Linear: per_channel_dynamic_qconfig}, inplace=True)

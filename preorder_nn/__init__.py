@@ -12,6 +12,7 @@ from preorder_nn.core.reordering import Proposal, Reordering
 from preorder_nn.core.version import __version__
 
 if TYPE_CHECKING:
+    from preorder_nn.alignment.aligner import align
     from preorder_nn.augment.mapping import Augment
     from preorder_nn.augment.mixing import mix_synthetic
     from preorder_nn.experiments.augmentation.learning import learn_synthesizer
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from preorder_nn.hf.modeling.loading import load_translation_model
     from preorder_nn.hf.modeling.models import equip
     from preorder_nn.hf.translation import Translator, translate
+    from preorder_nn.student.from_pairs.training import train
 
 keep_old_paths()
 
@@ -29,6 +31,8 @@ _LAZY = {
     "DataCollatorForPreordering": "preorder_nn.hf.inputs.collator",
     "Preorder": "preorder_nn.hf.inputs.mapping",
     "Translator": "preorder_nn.hf.translation",
+    "align": "preorder_nn.alignment.aligner",
+    "train": "preorder_nn.student.from_pairs.training",
     "equip": "preorder_nn.hf.modeling.models",
     "learn_synthesizer": "preorder_nn.experiments.augmentation.learning",
     "mix_synthetic": "preorder_nn.augment.mixing",
@@ -49,12 +53,14 @@ __all__ = [
     "Reordering",
     "Translator",
     "__version__",
+    "align",
     "equip",
     "learn_synthesizer",
     "load",
     "load_translation_model",
     "mix_synthetic",
     "reorder_with_spans",
+    "train",
     "translate",
 ]
 

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -31,3 +32,75 @@ def corpora():
     if "PREORDER_DATA" not in os.environ:
         pytest.skip("set PREORDER_DATA to the folder of real corpora")
     return Path(os.environ["PREORDER_DATA"])
+
+
+@pytest.fixture(scope="session")
+def from_the_hub():
+    """The other tests run offline. This fills the Hub's cache, from which the model then loads by name."""
+    import huggingface_hub
+
+    def fetch(name):
+        files = [
+            "config.json",
+            "generation_config.json",
+            "model.safetensors",
+            "tokenizer*",
+            "special_tokens*",
+        ]
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(huggingface_hub.constants, "HF_HUB_OFFLINE", False)
+            try:
+                folder = huggingface_hub.snapshot_download(
+                    name, allow_patterns=[*files, "spiece.model", "vocab.txt"]
+                )
+            except Exception as error:  # the client raises its own errors, its HTTP library's and OSError
+                pytest.skip(f"the Hub is out of reach, and {name} is not in its cache: {error}")
+        if not Path(folder, "model.safetensors").exists():
+            pytest.skip(f"the Hub is out of reach, and its cache holds only a part of {name}")
+        return name
+
+    return fetch
+
+
+@pytest.fixture(scope="session")
+def multilingual_bert(from_the_hub):
+    return from_the_hub("google-bert/bert-base-multilingual-cased")
+
+
+@pytest.fixture(scope="session")
+def multilingual_minilm(from_the_hub):
+    return from_the_hub("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2")
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Write a file into the working directory, byte for byte."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return name
+
+    return write
+
+
+@pytest.fixture
+def run():
+    """Run a command in this process. Its warnings must be exactly those that `warns` has a part of."""
+
+    from typer.testing import CliRunner
+
+    from preorder_nn.cli.main import app
+    from preorder_nn.core.errors import PreorderWarning
+
+    def run(command, warns=()):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            result = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+        messages = [str(one.message) for one in caught if issubclass(one.category, PreorderWarning)]
+        assert result.exit_code == 0, result.output
+        assert len(messages) == len(warns), messages
+        assert all(part in message for part, message in zip(warns, messages, strict=True)), messages
+        return result.stdout_bytes.decode()
+
+    return run

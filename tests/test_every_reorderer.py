@@ -11,7 +11,9 @@ from preorder_nn import load
 from preorder_nn.core.registry import bundled_models, registered_names, reorderer_factory
 
 NAMES = [name for name in registered_names() if not hasattr(reorderer_factory(name), "learn")] + [
-    *bundled_models()
+    name
+    for name in bundled_models()
+    if name != "sov-en"  # it needs a download, and has tests of its own
 ]
 STUDENTS = [name for name, folder in bundled_models().items() if (folder / "config.json").exists()]
 

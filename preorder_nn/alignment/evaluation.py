@@ -36,9 +36,9 @@ def orders_of(
             if words != line.words and reorderer.name not in warned:
                 warned.add(reorderer.name)
                 message = (
-                    f"the links are taken to count {language(line.language).name} words, and {reorderer.name} "
-                    "splits otherwise, so its orders are carried over to those words; if the links count "
-                    "others, give --source-language"
+                    f"the links are taken to count {language(line.language).name} words, and "
+                    f"{reorderer.name} splits otherwise, so its orders are carried over to those words; "
+                    "if the links count others, give --source-language"
                 )
                 warnings.warn(message, PreorderWarning, stacklevel=2)
         yield [carry_order(words, order, line.words) for words, order in results], links

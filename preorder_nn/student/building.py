@@ -4,22 +4,28 @@ import shutil
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from pickle import UnpicklingError
 from typing import Any
 
 import torch
-from transformers import AutoConfig, AutoTokenizer
 
+from preorder_nn.alignment.pretrained.loading import (
+    LoadedEncoder,
+    best_layers,
+    commit_of,
+    load_encoder,
+    load_settings,
+)
+from preorder_nn.alignment.pretrained.quiet import quiet_transformers
+from preorder_nn.alignment.pretrained.word_vectors import lasting_name
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import output_folder
+from preorder_nn.core.languages import ENGLISH, GENERIC
 from preorder_nn.core.registry import STUDENT_CONFIG, load
-from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.student.backends.torch_scorer import TorchScorer, load_network
-from preorder_nn.student.folder import WEIGHTS_FILE
+from preorder_nn.student.folder import FORMAT_VERSION, WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork
-from preorder_nn.student.network.encoders import RangedLinear, encoder_class
+from preorder_nn.student.network.encoders import RangedLinear
 from preorder_nn.student.network.vocabulary import PieceVocabulary, TokenizerVocabulary
-from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.batches import TrainingData
 from preorder_nn.student.train.lexicon import Lexicon, piece_vectors, vocabulary_with_words
@@ -37,6 +43,9 @@ def initial_network(recipe: StudentRecipe, data: TrainingData) -> PointerNetwork
         return _continued(recipe.init, decoding)
     if recipe.network.encoder:
         return _on_pretrained_encoder(recipe.network.encoder, sizes | decoding)
+    if recipe.network.frozen_encoder:
+        frozen = _frozen_settings(recipe.network.frozen_encoder, recipe.network.frozen_layers)
+        return PointerNetwork(PointerConfig(**sizes | decoding | frozen))
     learn: Callable[..., PieceVocabulary] = PieceVocabulary.learn
     if recipe.embeddings:
         pretrained, tokenizer = _load_pretrained(recipe.embeddings, "embeddings")
@@ -60,12 +69,12 @@ def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
     student = load(name)
     if not isinstance(student, Student):
         raise PreorderError(f"init: {name} is not a student")
-    if student.splitter.language != decoding.get("source_language", ENGLISH):
+    if student.splitter.language not in (GENERIC, decoding.get("source_language", ENGLISH)):
         raise PreorderError(f"init: {name} needs corpora with source_language: {student.splitter.language}")
     old = load_network(student.folder)
-    network = PointerNetwork(
-        PointerConfig(**{key: getattr(old.config, key) for key in Network.model_fields}, **decoding)
-    )
+    keys = [*Network.model_fields, "frozen_commit", "frozen_width", "format_version"]
+    sizes = {key: getattr(old.config, key) for key in keys if hasattr(old.config, key)}
+    network = PointerNetwork(PointerConfig(**sizes, **decoding))
     heads = [
         0,
         *(1 + (old.head_names.index(head) if head in old.head_names else 0) for head in network.head_names),
@@ -75,31 +84,36 @@ def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
         weights[key] = weights[key].unflatten(0, (-1, old.config.head_width))[heads].flatten(0, 1)
     weights["distance.table"] = weights["distance.table"][heads]
     network.load_state_dict(weights)
-    network.vocabulary = old.vocabulary
+    network.vocabulary = network.vocabulary or old.vocabulary
     return network
 
 
-def _load_pretrained(name: str, key: str) -> tuple[Any, Any]:
+def _load_pretrained(name: str, key: str) -> LoadedEncoder:
     try:
-        with quiet_transformers():
-            config = AutoConfig.from_pretrained(name, trust_remote_code=False)
-            encoder = encoder_class(config).from_pretrained(
-                name, trust_remote_code=False, weights_only=True, dtype=torch.float32
-            )
-            tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-    except (OSError, ValueError, RuntimeError, UnpicklingError) as error:
-        raise PreorderError(f"{key}: cannot load {name!r}: {str(error).splitlines()[0]}") from error
-    return encoder, tokenizer
+        return load_encoder(name)
+    except PreorderError as error:
+        raise PreorderError(f"{key}: {error}") from error
 
 
 def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwork:
     encoder, tokenizer = _load_pretrained(name, "network.encoder")
     described = {key: value for key, value in encoder.config.to_dict().items() if not key.startswith("_")}
     settings["encoder"] = described
-    network = PointerNetwork(PointerConfig(**settings))
+    network = PointerNetwork(PointerConfig(FORMAT_VERSION, **settings))
     network.encoder.get_submodule("model").load_state_dict(encoder.state_dict())
     network.vocabulary = TokenizerVocabulary(tokenizer)
     return network
+
+
+def _frozen_settings(name: str, layers: int | None) -> dict[str, Any]:
+    """What finds the very same encoder again, from any folder and after any push to the Hub."""
+    settings = load_settings(name)
+    return {
+        "frozen_encoder": lasting_name(name),
+        "frozen_layers": layers or best_layers(name),
+        "frozen_commit": commit_of(name),
+        "frozen_width": settings.hidden_size,
+    }
 
 
 def calibrate(network: PointerNetwork, batches: Iterable[Sequence[Sequence[str]]]) -> None:

@@ -9,13 +9,14 @@ from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.languages import ENGLISH, language
-from preorder_nn.core.registry import STUDENT_CONFIG
+from preorder_nn.core.registry import STUDENT_CONFIG, STUDENT_MODEL_TYPE
 from preorder_nn.core.reorderer import digest
+from preorder_nn.student.integrity import VOCABULARY_FILE, WEIGHTS_FILE, check_digests
 
-FORMAT_VERSION = 2  # added source_language. A student of English is still written as version 1
-MODEL_TYPE = "preorder-pointer"
-WEIGHTS_FILE = "model.safetensors"
-VOCABULARY_FILE = "pieces.model"
+__all__ = ["DECODERS", "FORMAT_VERSION", "MODEL_TYPE", "VOCABULARY_FILE", "WEIGHTS_FILE", "StudentFolder"]
+
+FORMAT_VERSION = 3  # a student is written in the oldest version that can hold it
+MODEL_TYPE = STUDENT_MODEL_TYPE
 DECODERS = ("greedy", "beam", "bracket")
 
 _REQUIRED = {
@@ -53,11 +54,12 @@ class StudentFolder:
             raise InputError(config_path, None, f"source_language: {error}") from error
         if not (path / WEIGHTS_FILE).is_file():
             raise InputError(path, None, f"damaged: {WEIGHTS_FILE} is missing")
+        check_digests(path)
         return cls(path, config)
 
     @property
     def has_pretrained_encoder(self) -> bool:
-        return self.config.get("encoder") is not None
+        return any(self.config.get(key) is not None for key in ("encoder", "frozen_encoder"))
 
     def digest(self, hidden_files: bool = False) -> str:
         """Leaves out the model card, and hidden files such as the `.gitattributes` that the Hub adds."""

@@ -11,14 +11,18 @@ from transformers import initialization as init
 from transformers.utils import ModelOutput, cached_file
 
 from preorder_nn.core.io.format_versions import check_format_version
-from preorder_nn.student.folder import FORMAT_VERSION, MODEL_TYPE, VOCABULARY_FILE
+from preorder_nn.core.text.line import ENGLISH, SOURCE_LANGUAGES
+from preorder_nn.student.folder import FORMAT_VERSION, MODEL_TYPE, VOCABULARY_FILE, WEIGHTS_FILE
+from preorder_nn.student.integrity import check_digests, record_digests
 from preorder_nn.student.network.encoders import (
     DistanceBias,
+    FrozenEncoder,
     Layer,
     PretrainedEncoder,
     RangedLinear,
     WordEncoder,
 )
+from preorder_nn.student.network.frozen import FrozenVocabulary
 from preorder_nn.student.network.vocabulary import NO_PIECE, PieceVocabulary, TokenizerVocabulary
 from preorder_nn.student.train.recipe import Decoding, Network
 
@@ -31,18 +35,25 @@ class PointerConfig(PretrainedConfig):
     Args:
         format_version: The version of the folder's format. A newer one than this release knows is refused.
         **settings: The fields of a recipe's `network` and `decoding`. `encoder` holds the settings of a
-            pretrained one. A student that reads Japanese also has `source_language`.
+            pretrained one. A student that does not read English has `source_language`, and one with a
+            `frozen_encoder` has that encoder's `frozen_commit` and `frozen_width`.
     """
 
     model_type = MODEL_TYPE
 
     def __init__(self, format_version: int = 1, **settings: Any) -> None:
         check_format_version(format_version, FORMAT_VERSION, "config.json")
-        # An earlier release would ignore the language, so it must refuse such a student.
-        self.format_version = FORMAT_VERSION if "source_language" in settings else format_version
+        self.format_version = max(format_version, _oldest_version(settings))
         for name, default in (Network().model_dump() | Decoding().model_dump()).items():
             setattr(self, name, settings.pop(name, default))
         super().__init__(**settings)
+
+
+def _oldest_version(settings: dict[str, Any]) -> int:
+    """An earlier release would ignore a newer key, so it must refuse such a student."""
+    if settings.get("frozen_encoder") or settings.get("source_language", ENGLISH) not in SOURCE_LANGUAGES:
+        return 3
+    return 2 if "source_language" in settings else 1
 
 
 @dataclass
@@ -71,11 +82,17 @@ class PointerNetwork(PreTrainedModel):
     """
 
     config_class = PointerConfig
-    vocabulary: PieceVocabulary | TokenizerVocabulary | None = None
+    vocabulary: PieceVocabulary | TokenizerVocabulary | FrozenVocabulary | None = None
 
     def __init__(self, config: PointerConfig) -> None:
         super().__init__(config)
-        self.encoder = WordEncoder(config) if config.encoder is None else PretrainedEncoder(config)
+        self.encoder: WordEncoder | FrozenEncoder | PretrainedEncoder
+        if config.frozen_encoder is not None:
+            self.encoder = FrozenEncoder(config)
+            frozen = config.frozen_encoder, config.frozen_layers, config.frozen_commit
+            self.vocabulary = FrozenVocabulary(*frozen, lambda: self.device)
+        else:
+            self.encoder = WordEncoder(config) if config.encoder is None else PretrainedEncoder(config)
         # The successor head comes first, then the precedence heads by name.
         self.head_names = sorted(config.precedence_heads)
         heads = 1 + len(self.head_names)
@@ -85,14 +102,14 @@ class PointerNetwork(PreTrainedModel):
         self.lookahead = nn.Parameter(torch.ones(()))  # how far the pointer trusts the precedence heads
         self.post_init()
 
-    def forward(self, input_ids: Tensor, **encoder_inputs: Tensor) -> PointerOutput:
+    def forward(self, input_ids: Tensor | None = None, **encoder_inputs: Tensor) -> PointerOutput:
         """Score every pair of words.
 
         Args:
             input_ids: The pieces of a batch of sentences, from `vocabulary.encode`.
-            **encoder_inputs: What else `vocabulary.encode` gave, for a pretrained encoder.
+            **encoder_inputs: What else `vocabulary.encode` gave, for a pretrained or frozen encoder.
         """
-        states = self.encoder(input_ids, **encoder_inputs)
+        states = self.encoder(*([] if input_ids is None else [input_ids]), **encoder_inputs)
         size, nodes, _ = states.shape
         queries, keys = (
             layer(states).view(size, nodes, -1, self.config.head_width).transpose(1, 2)
@@ -132,6 +149,8 @@ class PointerNetwork(PreTrainedModel):
         super().save_pretrained(save_directory, **options)
         if self.vocabulary is not None:
             self.vocabulary.save(Path(save_directory))
+        if options.get("is_main_process", True) and (Path(save_directory) / WEIGHTS_FILE).is_file():
+            record_digests(Path(save_directory))
 
     @classmethod
     def from_pretrained(cls, name: str | Path, *arguments: Any, **options: Any) -> Any:
@@ -144,14 +163,17 @@ class PointerNetwork(PreTrainedModel):
         """
         # Weights are stored in half precision, for size alone.
         options = {"dtype": torch.float32, **options, "use_safetensors": True}
+        if (Path(name) / WEIGHTS_FILE).is_file():
+            check_digests(Path(name))
         loaded = super().from_pretrained(name, *arguments, **options)
         model = loaded[0] if isinstance(loaded, tuple) else loaded
         where = {key: options[key] for key in _HUB_OPTIONS if key in options}
-        if model.config.encoder is None:
+        if isinstance(model.encoder, WordEncoder):
             model.vocabulary = PieceVocabulary(Path(cached_file(name, VOCABULARY_FILE, **where)).read_bytes())
-        else:
+        elif isinstance(model.encoder, PretrainedEncoder):
+            tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False, **where)
             model.vocabulary = TokenizerVocabulary(
-                AutoTokenizer.from_pretrained(name, trust_remote_code=False, **where)
+                tokenizer, keeps_bare_spaces=model.config.format_version < 3
             )
         return loaded
 

@@ -1,5 +1,5 @@
-# A student for any language pair from two raw text files, with no parser: ja-en.yaml in small.
-# Edit the paths and the languages.
+# The least that a student's recipe needs: ja-en.yaml in small. Edit the paths and the languages.
+# `preorder-nn train --source FILE --target FILE -o FOLDER` writes a better one for your pairs.
 format_version: 1
 output: runs/my-student
 decoding: {cohesion: 0.02}  # links alone say little about which words are neighbours
@@ -8,8 +8,7 @@ data:
     corpus:
       source: train.source
       target: train.target
-      # ja for Japanese. en serves any language with spaces; tokenise others, and add `pretokenized: true`.
-      source_language: en
+      source_language: en  # any ISO 639 code
       target_language: generic
       dev: {source: dev.source, target: dev.target}
     signals:

@@ -4,9 +4,7 @@ import io
 import json
 import random
 from functools import cache
-from pathlib import Path
 
-import huggingface_hub
 import pytest
 import sentencepiece
 import torch
@@ -198,25 +196,11 @@ def trainer_of(tmp_path):
     return build
 
 
-def from_the_hub(name):
-    """The other tests run offline. This fills the Hub's cache, from which the model then loads by name."""
-    files = ["config.json", "generation_config.json", "model.safetensors", "tokenizer*", "special_tokens*"]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(huggingface_hub.constants, "HF_HUB_OFFLINE", False)
-        try:
-            folder = huggingface_hub.snapshot_download(name, allow_patterns=[*files, "spiece.model"])
-        except Exception as error:  # the client raises its own errors, its HTTP library's and OSError
-            pytest.skip(f"the Hub is out of reach, and {name} is not in its cache: {error}")
-    if not Path(folder, "model.safetensors").exists():
-        pytest.skip(f"the Hub is out of reach, and its cache holds only a part of {name}")
-    return name
-
-
 @pytest.fixture(scope="session")
-def t5_small():
+def t5_small(from_the_hub):
     return from_the_hub("google-t5/t5-small")
 
 
 @pytest.fixture(scope="session")
-def smollm2():
+def smollm2(from_the_hub):
     return from_the_hub("HuggingFaceTB/SmolLM2-135M-Instruct")

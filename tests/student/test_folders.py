@@ -10,6 +10,8 @@ from torch.utils.data import DataLoader
 from transformers import AutoModel
 
 from preorder_nn import PreorderError, PreorderWarning, load
+from preorder_nn.core.registry import bundled_models
+from preorder_nn.student import integrity
 from preorder_nn.student.model import PointerNetwork
 from preorder_nn.student.network import decoders, ranked_bracketings
 
@@ -83,7 +85,7 @@ def test_the_signature_follows_weights_and_decoder_but_not_the_path(toy_student,
         ),
         (lambda folder: edit_config(folder, layers=1), "damaged"),
         (lambda folder: edit_config(folder, width=48), "damaged"),
-        (lambda folder: edit_config(folder, format_version=3), "version 3 is newer.*upgrade"),
+        (lambda folder: edit_config(folder, format_version=4), "version 4 is newer.*upgrade"),
         (lambda folder: edit_config(folder, model_type="bert"), "not a student"),
     ],
 )
@@ -138,3 +140,36 @@ def test_the_decoders_need_no_writable_folder(tmp_path, monkeypatch):
     read_only = runpy.run_path(shutil.copy(decoders.__file__, tmp_path))
     swap, adjacent = np.ones((1, 2, 2), np.float32), np.zeros((1, 3, 2), np.float32)
     assert read_only["best_bracketings"].py_func(swap, adjacent).tolist() == [[1, 0]]
+
+
+def overwrite(path, start, end=None):
+    content = bytearray(path.read_bytes())
+    content[start:end] = bytes(len(content[start:end]))
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end"),
+    [("model.safetensors", -5000, None), ("model.safetensors", -9000, -8990), ("pieces.model", -20, -16)],
+)
+def test_damage_that_keeps_the_size_is_found(copy, name, start, end):
+    overwrite(copy / name, start, end)
+    for open_it in (load, PointerNetwork.from_pretrained):
+        with pytest.raises(PreorderError, match=f"{name}: damaged"):
+            open_it(copy)
+
+
+def test_bundled_students_are_checked_too(tmp_path, monkeypatch):
+    bundled = {name: path for name, path in bundled_models().items() if (path / "model.safetensors").exists()}
+    listed = shutil.copy(bundled["en-ja"].parent / "digests.json", tmp_path)
+    with open(listed) as stream:  # noqa: PTH123
+        assert json.load(stream) == {name: integrity.digests_of(path) for name, path in bundled.items()}
+    folder = shutil.copytree(bundled["en-ja"], tmp_path / "en-ja")
+    overwrite(folder / "model.safetensors", -1000)
+    with pytest.raises(PreorderError, match="ends in zeros"):
+        load(folder)
+    shutil.copy(bundled["en-ja"] / "model.safetensors", folder)
+    overwrite(folder / "model.safetensors", 90_000, 90_010)
+    monkeypatch.setattr(integrity, "bundled_models", lambda: {"en-ja": folder})
+    with pytest.raises(PreorderError, match="not the file that was saved"):
+        load(folder)

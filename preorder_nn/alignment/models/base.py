@@ -55,4 +55,4 @@ class AlignmentModel(Protocol):
     def align(
         self, training: Iterable[WordPair], held_out: Iterable[WordPair], only_held_out: bool
     ) -> Iterator[list[Link]]:
-        """Links for each training pair unless `only_held_out`, then for each held-out pair, which teaches nothing."""
+        """Links for each training pair unless `only_held_out`, then for each held-out pair."""

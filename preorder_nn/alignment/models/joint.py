@@ -32,8 +32,8 @@ class JointModel:
         share = agreement(pairs[:_TRIAL_PAIRS], sure[:_TRIAL_PAIRS], trial)
         if share is not None and share < _LEAST_AGREEMENT:
             message = (
-                f"the encoder finds only {share:.0%} of eflomal's links, so it probably does not know one of the "
-                "languages; only eflomal's links are used. Name another encoder to change that"
+                f"the encoder finds only {share:.0%} of eflomal's links, so it probably does not know "
+                "one of the languages; only eflomal's links are used"
             )
             warnings.warn(message, PreorderWarning, stacklevel=2)
             yield from sure
@@ -45,7 +45,7 @@ class JointModel:
 
 
 def agreement(pairs: Sequence[WordPair], sure: list[list[Link]], neural: list[list[Link]]) -> float | None:
-    """The share of `sure` links that are also `neural`. Copied words and marks prove nothing, and do not count."""
+    """The share of `sure` links that are also `neural`. Copied words and marks do not count."""
     found = [
         (i, j) in guessed
         for (source, target), links, guessed in zip(pairs, sure, neural, strict=True)

@@ -6,37 +6,30 @@ from itertools import chain
 
 import numpy as np
 import torch
+from threadpoolctl import threadpool_limits
 
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.models.base import DEFAULT_ENCODER, AlignerSettings, WordPair
 from preorder_nn.alignment.models.similarity import link_probabilities
 from preorder_nn.alignment.models.statistical import symmetrize
-from preorder_nn.alignment.pretrained.loading import load_encoder, load_settings
+from preorder_nn.alignment.pretrained.loading import best_layers, load_encoder
 from preorder_nn.alignment.pretrained.states import SubwordStates
+from preorder_nn.alignment.pretrained.word_vectors import lasting_name, mean_by_word, shared_store
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.runtime.progress import progress
 
 MAX_SUBWORDS = 4096  # on a side; the tables of a pair grow with the square
 
-# The layer whose vectors match best across languages. Elsewhere it is two thirds of the way up.
-_BEST_LAYERS = {
-    "sentence-transformers/LaBSE": 6,
-    "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2": 6,
-}
 _THRESHOLD = 0.35
 _GROWING_THRESHOLD = 0.6
 _SUBWORDS_AT_ONCE = 20_000  # enough to fill batches of one length, and 60 MB of vectors
 
 
-def best_layers(encoder: str) -> int:
-    return _BEST_LAYERS.get(encoder) or max(1, 2 * load_settings(encoder).num_hidden_layers // 3)
-
-
 class NeuralModel:
     def __init__(self, settings: AlignerSettings, workers: int | None = None) -> None:
-        name = settings.encoder or DEFAULT_ENCODER
-        encoder = load_encoder(name, settings.encoder_layers or best_layers(name))
-        self._states = SubwordStates(encoder, settings.device or "cpu")
+        self._name = lasting_name(settings.encoder or DEFAULT_ENCODER)
+        self._layers = settings.encoder_layers or best_layers(self._name)
+        self._states = SubwordStates(load_encoder(self._name, self._layers), settings.device or "cpu")
         self._symmetrize, self._threads = settings.symmetrize, workers
 
     def align(
@@ -46,13 +39,12 @@ class NeuralModel:
         yield from progress(self.stream(chain(*parts)), "aligning", unit="pairs")
 
     def stream(self, pairs: Iterable[WordPair]) -> Iterator[list[Link]]:
-        waiting: list[list[list[list[int]]]] = []  # pairs, sides, words, subwords
+        waiting: list[WordPair | None] = []
         size = too_long = 0
         for pair in pairs:
-            sides = [[self._states.subwords[word] for word in words] for words in pair]
-            lengths = [sum(map(len, side)) for side in sides]
+            lengths = [sum(map(len, self._ids(words))) for words in pair]
             too_long += max(lengths) > MAX_SUBWORDS
-            waiting.append(sides if min(lengths) and max(lengths) <= MAX_SUBWORDS else [])
+            waiting.append(pair if min(lengths) and max(lengths) <= MAX_SUBWORDS else None)
             size += sum(lengths) + 1
             if size >= _SUBWORDS_AT_ONCE:
                 yield from self._link_all(waiting)
@@ -62,16 +54,24 @@ class NeuralModel:
             message = f"{too_long} pairs have more than {MAX_SUBWORDS:,} subwords on a side, and get no links"
             warnings.warn(message, PreorderWarning, stacklevel=2)
 
-    def _link_all(self, pairs: list[list[list[list[int]]]]) -> list[list[Link]]:
+    def _ids(self, words: Sequence[str]) -> list[list[int]]:
+        return [self._states.subwords[word] for word in words]
+
+    def _link_all(self, pairs: list[WordPair | None]) -> list[list[Link]]:
+        sentences = [list(chain(*self._ids(words))) for pair in pairs if pair for words in pair]
         threads = torch.get_num_threads()
         torch.set_num_threads(self._threads or threads)
         try:
-            states = iter(self._states([list(chain(*side)) for sides in pairs for side in sides]))
+            states = iter(self._states(sentences))
         finally:
             torch.set_num_threads(threads)
-        return [self._link(next(states), next(states), sides) if sides else [] for sides in pairs]
+        with threadpool_limits(1, "blas"):  # the tables are small, and idle threads would spin
+            return [self._link(next(states), next(states), pair) if pair else [] for pair in pairs]
 
-    def _link(self, source: np.ndarray, target: np.ndarray, sides: Sequence[list[list[int]]]) -> list[Link]:
+    def _link(self, source: np.ndarray, target: np.ndarray, pair: WordPair) -> list[Link]:
+        sides = list(map(self._ids, pair))
+        if store := shared_store():
+            store.put(self._name, self._layers, pair[0], mean_by_word(source, sides[0]))
         owners = (np.repeat(np.arange(len(side)), [len(word) for word in side]) for side in sides)
         forward, backward = link_probabilities(source, target, *owners)
         links = {(i, j) for i, j in np.argwhere(forward * backward > _THRESHOLD**2).tolist()}

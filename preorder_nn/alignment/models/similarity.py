@@ -5,22 +5,26 @@ import numpy as np
 _TEMPERATURE = 0.04
 _NEIGHBOURHOOD = 2.0  # subwords; the pull of a link on others fades with this distance
 _ROUNDS = 2
+_OFF_DIAGONAL = 2.0
 
 
 def link_probabilities(
     source: np.ndarray, target: np.ndarray, source_words: np.ndarray, target_words: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two [source words, target words] tables: the chances that source subwords choose each target word, and the reverse.
+    """Two [source words, target words] tables: how far each word chooses each other, in both directions.
 
     Args:
         source: [subwords, width], and `target` likewise.
         source_words: Each subword's word, and `target_words` likewise.
     """
     scores = _similarities(source, target) / _TEMPERATURE
+    # An encoder also knows where a word stands, which draws links to the diagonal and hides reorderings.
+    places = [np.arange(len(side), dtype=np.float32) / len(side) for side in (source, target)]
+    scores += _OFF_DIAGONAL * np.abs(places[0][:, None] - places[1])
     forward, backward = _softmax(scores, 1), _softmax(scores, 0)
     near_source, near_target = _nearness(len(source)), _nearness(len(target))
     for _ in range(_ROUNDS):
-        # Phrases stay together, in whatever order. So a repeated word goes to the copy near its neighbours' links.
+        # Phrases stay together, so a repeated word goes to the copy near its neighbours' links.
         agreed = forward * backward
         supported = scores + np.log(0.05 + near_source @ agreed @ near_target - agreed)
         forward, backward = _softmax(supported, 1), _softmax(supported, 0)

@@ -5,6 +5,7 @@ from pickle import UnpicklingError
 from typing import Any, NamedTuple
 
 import torch
+from huggingface_hub import try_to_load_from_cache
 from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTokenizer
 from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
 
@@ -13,12 +14,16 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.hub import hub_error
 
 _LOADING_ERRORS = (OSError, ValueError, RuntimeError, UnpicklingError)
+# The layer whose vectors match best across languages. Elsewhere it is two thirds of the way up.
+_BEST_LAYERS = {
+    "sentence-transformers/LaBSE": 6,
+    "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2": 6,
+}
 
 
 class LoadedEncoder(NamedTuple):
     model: Any
     tokenizer: Any
-    commit: str | None  # on the Hub
 
 
 def encoder_class(settings: Any) -> Any:
@@ -35,6 +40,17 @@ def load_settings(name: str, revision: str | None = None) -> Any:
         raise _explained(name, error) from error
 
 
+def best_layers(name: str) -> int:
+    """How many layers to run, for vectors that mean the same in all languages."""
+    return _BEST_LAYERS.get(name) or max(1, 2 * load_settings(name).num_hidden_layers // 3)
+
+
+def commit_of(name: str) -> str | None:
+    """Of an encoder that has been loaded from the Hub, whose cache names each snapshot for its commit."""
+    cached = None if Path(name).exists() else try_to_load_from_cache(name, "config.json")
+    return Path(cached).parent.name if isinstance(cached, str) else None
+
+
 def load_encoder(name: str, layers: int | None = None, revision: str | None = None) -> LoadedEncoder:
     """Load the first `layers` layers in float32, by default all of them, and the tokenizer."""
     settings = load_settings(name, revision)
@@ -42,14 +58,13 @@ def load_encoder(name: str, layers: int | None = None, revision: str | None = No
         if layers > settings.num_hidden_layers:
             raise PreorderError(f"{name} has only {settings.num_hidden_layers} layers, not {layers}")
         settings.num_hidden_layers = layers
-    commit = getattr(settings, "_commit_hash", None)
     options = {"revision": revision, "trust_remote_code": False}
     try:
         with quiet_transformers():
             model = encoder_class(settings).from_pretrained(
                 name, config=settings, weights_only=True, dtype=torch.float32, **options
             )
-            return LoadedEncoder(model, AutoTokenizer.from_pretrained(name, **options), commit)
+            return LoadedEncoder(model, AutoTokenizer.from_pretrained(name, **options))
     except _LOADING_ERRORS as error:
         raise _explained(name, error) from error
 

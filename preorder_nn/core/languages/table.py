@@ -30,6 +30,7 @@ class Language:
         moses: Whether the Moses tokeniser splits and joins it as a target.
         bleu_tokenizer: sacreBLEU's tokeniser for it.
         head_first_phrases: Whether a content word comes before its particles and endings.
+        unmatched: Words that most languages have no word for, so that an aligner ties them to anything.
     """
 
     code: str
@@ -44,6 +45,7 @@ class Language:
     moses: bool = False
     bleu_tokenizer: str = "intl"
     head_first_phrases: bool = False
+    unmatched: frozenset[str] = frozenset()
 
 
 def _unspaced(code: str, name: str, script: str, *stops: str) -> Language:
@@ -66,7 +68,15 @@ _WITH_ORDINAL_DOTS = """
 """
 # Where several share a script, the first is the one that the script suggests.
 _ROWS = [
-    Language("ko", "Korean", r"\p{Hangul}", "mecab-ko", bleu_tokenizer="char", head_first_phrases=True),
+    Language(
+        "ko",
+        "Korean",
+        r"\p{Hangul}",
+        "mecab-ko",
+        bleu_tokenizer="char",
+        head_first_phrases=True,
+        unmatched=frozenset("은는이가을를"),
+    ),
     Language(
         "ja",
         "Japanese",
@@ -76,6 +86,7 @@ _ROWS = [
         continuations=frozenset("、 と って という とか など を は が の に も".split()),  # noqa: SIM905
         bleu_tokenizer="char",
         head_first_phrases=True,
+        unmatched=frozenset("はがを"),
     ),
     _CHINESE,
     replace(_CHINESE, code="yue", name="Cantonese"),

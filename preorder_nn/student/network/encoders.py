@@ -8,9 +8,9 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
-from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding
-from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
+from transformers import AutoConfig
 
+from preorder_nn.alignment.pretrained.loading import encoder_class
 from preorder_nn.student.network.vocabulary import CASES, NO_PIECE
 
 
@@ -84,14 +84,39 @@ class WordEncoder(nn.Module):
         self.embedding = nn.Embedding(config.pieces + CASES, config.width, padding_idx=NO_PIECE)
         self.layers = nn.ModuleList(Layer(config) for _ in range(config.layers))
         self.lexicon: Any = None  # in training only: see `train/lexicon.py`
+        self.dropout = 0.0  # likewise
 
     def forward(self, input_ids: Tensor) -> Tensor:
         states = self.embedding(input_ids).sum(2)
         if self.lexicon is not None:
             states = states + self.lexicon(input_ids)
-        for layer in self.layers:
-            states = layer(states)
-        return normalize(states)
+        return _through(self.layers, states, self.dropout * self.training)
+
+
+class FrozenEncoder(nn.Module):
+    """Our own layers over a frozen encoder's word vectors, which `FrozenVocabulary` gives.
+
+    Args:
+        config: The student's config, with the width of those vectors and the sizes of the layers.
+    """
+
+    def __init__(self, config: Any) -> None:
+        super().__init__()
+        self.width: int = config.width
+        self.adapter = RangedLinear(config.frozen_width, config.width)
+        self.layers = nn.ModuleList(Layer(config) for _ in range(config.layers))
+        self.dropout = 0.0  # in training only
+
+    def forward(self, vectors: Tensor) -> Tensor:
+        dropout = self.dropout * self.training
+        with_start = functional.pad(functional.dropout(normalize(vectors), dropout), (0, 0, 1, 0))
+        return _through(self.layers, self.adapter(with_start), dropout)
+
+
+def _through(layers: nn.ModuleList, states: Tensor, dropout: float) -> Tensor:
+    for layer in layers:
+        states = states + functional.dropout(layer(states) - states, dropout) if dropout else layer(states)
+    return normalize(states)
 
 
 class PretrainedEncoder(nn.Module):
@@ -110,8 +135,3 @@ class PretrainedEncoder(nn.Module):
     def forward(self, input_ids: Tensor, attention_mask: Tensor, word_starts: Tensor) -> Tensor:
         states = self.model(input_ids=input_ids, attention_mask=attention_mask).last_hidden_state
         return states.gather(1, word_starts[..., None].expand(-1, -1, states.shape[-1]))
-
-
-def encoder_class(settings: Any) -> Any:
-    """Of an encoder-decoder such as T5, only the encoder."""
-    return AutoModelForTextEncoding if type(settings) in MODEL_FOR_TEXT_ENCODING_MAPPING else AutoModel

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import sentencepiece
 
+from preorder_nn.alignment.pretrained.subwords import Subwords
 from preorder_nn.core.runtime.memo import Memo
 from preorder_nn.student.folder import VOCABULARY_FILE
 
@@ -99,25 +100,21 @@ class PieceVocabulary:
 
 
 class TokenizerVocabulary:
-    """A pretrained encoder's own tokenizer. A word is read at its first subword."""
+    """A pretrained encoder's own tokenizer. A word is read at its first subword.
 
-    def __init__(self, tokenizer: Any) -> None:
+    Args:
+        tokenizer: The encoder's tokenizer.
+        keeps_bare_spaces: Whether that subword may be a lone space, as before version 3 of the folder.
+    """
+
+    def __init__(self, tokenizer: Any, keeps_bare_spaces: bool = False) -> None:
         self.tokenizer = tokenizer
-        self._subwords = Memo(self._split)
-        framed = tokenizer("a")["input_ids"]
-        bare = tokenizer("a", add_special_tokens=False)["input_ids"]
-        start = framed.index(bare[0])
-        self._unknown = tokenizer.unk_token_id or 0
+        self._subwords = Subwords(tokenizer, keeps_bare_spaces)
         # The start node needs a token of its own, even where the tokenizer adds none in front.
-        self._prefix = framed[:start] or [tokenizer.eos_token_id or self._unknown]
-        self._suffix = framed[start + len(bare) :]
+        self._prefix = self._subwords.prefix or [tokenizer.eos_token_id or self._subwords.unknown]
 
     def save(self, folder: Path) -> None:
         self.tokenizer.save_pretrained(folder)
-
-    def _split(self, word: str) -> list[int]:
-        ids = self.tokenizer(" " + word, add_special_tokens=False)["input_ids"]
-        return _shorten(ids, _MAX_SUBWORDS_PER_WORD) or [self._unknown]
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> Inputs:
         """Padded `input_ids` and `attention_mask`, and `word_starts` [sentences, 1 + words]."""
@@ -126,10 +123,10 @@ class TokenizerVocabulary:
             row = list(self._prefix)
             for index, word in enumerate(words, start=1):
                 starts[number, index] = len(row)
-                row += self._subwords[word]
-            rows.append(row + self._suffix)
+                row += _shorten(self._subwords[word], _MAX_SUBWORDS_PER_WORD)
+            rows.append(row + self._subwords.suffix)
         lengths = np.array([len(row) for row in rows])
         mask = np.arange(lengths.max()) < lengths[:, None]
-        input_ids = np.full(mask.shape, self.tokenizer.pad_token_id or 0, np.int64)
+        input_ids = np.full(mask.shape, self._subwords.padding, np.int64)
         input_ids[mask] = list(chain.from_iterable(rows))
         return {"input_ids": input_ids, "attention_mask": mask.astype(np.int64), "word_starts": starts}

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class _Pool:
 
 class TrainingData:
     def __init__(self, recipe: StudentRecipe, workers: int | None) -> None:
-        self._settings = recipe.training
+        self._settings, self.has_noise = recipe.training, True
         slots = [POINTER, *sorted(recipe.decoding.precedence_heads)]
         held_out = _held_out_keys(recipe)
         self._pools = []
@@ -75,6 +75,11 @@ class TrainingData:
                 "words": int(corpus.lengths[usable].sum()),
                 "held_out": int(leaked.sum()),
             }
+
+    def sentences(self) -> Iterator[list[str]]:
+        for pool in self._pools:
+            is_used = np.isin(np.arange(len(pool.corpus.lengths)), pool.pieces)
+            yield from compress(pool.corpus.pieces(), is_used)
 
     def word_counts(self) -> Counter[str]:
         counts: Counter[str] = Counter()
@@ -116,6 +121,8 @@ class TrainingData:
             for number, pool in enumerate(self._pools)
         ]
         words, ranks, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+        if not self.has_noise:
+            return Batch(words.tolist(), ranks.astype(np.int64), weights.astype(np.float32))
         for row in np.argwhere(random.random(words.shape) < self._settings.unknown_words).tolist():
             words[tuple(row)] = _garble(words[tuple(row)])
         sentences = words.tolist()

@@ -10,16 +10,17 @@ from functools import cached_property
 from itertools import islice, pairwise
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from safetensors.numpy import load_file, save
 
 from preorder_nn.alignment.links import mean_targets
 from preorder_nn.alignment.recipe_corpus import PartName, RecipeCorpus
-from preorder_nn.core.io.output import output_folder
 from preorder_nn.core.registry import load_with_cache, read_trees
 from preorder_nn.core.reorderer import Reorderer, Tree, digest
 from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.core.streaming import reorder_stream
 from preorder_nn.core.text.layout import Layout, lay_out, lay_out_whole
 from preorder_nn.core.version import __version__
@@ -27,6 +28,8 @@ from preorder_nn.student.train.label_mixing import best_teacher, correct_by_link
 from preorder_nn.student.train.recipe import LinkFilter, Signal, TrainingCorpus
 
 Arrays = dict[str, np.ndarray]
+
+_ARRAYS = "arrays.safetensors"
 
 
 class LabelledCorpus:
@@ -90,7 +93,9 @@ class LabelledCorpus:
         return map(lay_out, map(self._corpus.splitter, self._corpus.sentences(self._split)))
 
     def _teacher_positions(self, teacher: Reorderer) -> Iterator[list[int]]:
-        return reorder_stream(teacher, self.pieces(), attrgetter("positions"), workers=self._workers)
+        # Torch uses all cores by itself, and only this process has the vectors of a frozen encoder.
+        workers = 1 if getattr(teacher, "backend", None) == "torch" else self._workers
+        return reorder_stream(teacher, self.pieces(), attrgetter("positions"), workers=workers)
 
     def _read_text(self) -> Arrays:
         types: dict[str, int] = {}
@@ -111,13 +116,13 @@ class LabelledCorpus:
             yield [ranks.get(word, -1) for piece in lay_out(line).pieces for word in piece]
 
     def _cached(self, what: str, make: Callable[[], Arrays]) -> Arrays:
-        name = f"{what.split()[0]}-{digest(f'{what} {self._text_key} {__version__}')}.safetensors"
-        path = self._cache_dir / "labels" / name
-        if not path.exists():
-            content = save(make())
-            with output_folder(path.parent) as draft:
-                (draft / name).write_bytes(content)
-        return load_file(path)
+        def work(folder: Path) -> dict[str, Any]:
+            (folder / _ARRAYS).write_bytes(save(make()))
+            return {}
+
+        name, inputs = self._corpus.files(self._split).source.name, [what, self._text_key, __version__]
+        stage = Stages(self._cache_dir, "labels").run(what.split()[0], name, inputs, work)
+        return load_file(stage.folder / _ARRAYS)
 
 
 class LabelledTrees(LabelledCorpus):

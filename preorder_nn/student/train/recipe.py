@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.core.errors import InputError, PreorderError, suggest
@@ -30,6 +30,8 @@ class Network(Schema):
     feed_forward: PositiveInt = 384
     head_width: PositiveInt = 48
     reach: PositiveInt = 32
+    frozen_encoder: str | None = None  # its vectors take the place of our pieces
+    frozen_layers: PositiveInt | None = None
 
     @model_validator(mode="after")
     def _check(self) -> "Network":
@@ -42,7 +44,12 @@ class Network(Schema):
             "attention_width",
             "attention_heads",
             "feed_forward",
+            "frozen_encoder",
         }
+        if self.frozen_encoder and "pieces" in own:
+            raise ValueError("pieces has no effect with frozen_encoder")
+        if self.frozen_layers and not self.frozen_encoder:
+            raise ValueError("frozen_layers has no effect without frozen_encoder")
         if self.encoder and own:
             raise ValueError(f"{min(own)} has no effect with a pretrained encoder")
         return self
@@ -108,6 +115,7 @@ class LinkFilter(Schema):
 class Training(Schema):
     steps: PositiveInt
     batch_words: PositiveInt = 3000  # per process
+    accumulation: PositiveInt = 1  # batches in a step; a small corpus has few sentences of each length
     learning_rate: PositiveFloat = 3e-3
     encoder_learning_rate: PositiveFloat = 3e-5  # for a pretrained encoder
     warmup: Probability = 0.02
@@ -116,9 +124,17 @@ class Training(Schema):
     lower_case: Probability = 0.2
     upper_case: Probability = 0.01
     unknown_words: Probability = 0.03
+    dropout: float = Field(default=0, ge=0, lt=1)
     mixed_precision: Literal["no", "bf16", "fp16"] = "no"
     validate_every: PositiveInt = 1000
     seed: int = Field(default=1, ge=0, lt=2**31)
+
+    other_spellings = {"warmup_share": "warmup", "precision": "mixed_precision"}  # noqa: RUF012
+
+    @field_validator("mixed_precision", mode="before")
+    @classmethod
+    def _unmixed(cls, precision: object) -> object:
+        return "no" if precision in ("fp32", False) else precision
 
 
 class StudentRecipe(Schema):
@@ -138,8 +154,10 @@ class StudentRecipe(Schema):
     def _check(self) -> "StudentRecipe":
         if self.init and "network" in self.model_fields_set:
             raise ValueError("network has no effect with init, which brings its own")
-        if self.embeddings and (self.init or self.network.encoder):
-            raise ValueError("embeddings has no effect with init or network.encoder, which bring their own")
+        if self.embeddings and (self.init or self.network.encoder or self.network.frozen_encoder):
+            raise ValueError("embeddings has no effect with init or an encoder, which bring their own")
+        if self.training.dropout and self.network.encoder:
+            raise ValueError("training.dropout has no effect with network.encoder, which has its own")
         if len({source.corpus.source_language for source in self.data.values()}) > 1:
             raise ValueError("a student reads one language, so every corpus needs the same source_language")
         heads = {POINTER, *self.decoding.precedence_heads}

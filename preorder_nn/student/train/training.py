@@ -4,6 +4,8 @@ import json
 import os
 import sys
 import time
+from contextlib import suppress
+from dataclasses import asdict
 from datetime import timedelta
 from itertools import islice
 from statistics import mean
@@ -14,13 +16,18 @@ from accelerate import Accelerator, DistributedDataParallelKwargs, InitProcessGr
 from accelerate.state import AcceleratorState, GradientState
 from tqdm import tqdm
 
+from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.registry import RULES_MANIFEST, STUDENT_CONFIG
 from preorder_nn.core.reorderer import digest
+from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.student.backends.torch_scorer import TorchScorer
 from preorder_nn.student.building import calibrate, initial_network, save_student
+from preorder_nn.student.folder import WEIGHTS_FILE
 from preorder_nn.student.model import PointerNetwork
+from preorder_nn.student.network.frozen import FrozenVocabulary
 from preorder_nn.student.train.batches import Batch, TrainingData
 from preorder_nn.student.train.losses import pointer_loss, precedence_loss
 from preorder_nn.student.train.optimization import (
@@ -33,6 +40,7 @@ from preorder_nn.student.train.optimization import (
 )
 from preorder_nn.student.train.recipe import StudentRecipe
 from preorder_nn.student.train.validation import DevSet
+from preorder_nn.student.train.verdict import Verdict
 
 STATE_FILE = "resume/state.safetensors"
 LOG_FILE = "training.json"
@@ -60,16 +68,19 @@ class _Objective(torch.nn.Module):
             return pointer + precedence_loss(output.keep_by_head, ranks[:, 1:], weights[:, 1:])
 
 
-def train_student(recipe: StudentRecipe, workers: int | None = None) -> None:
-    """Leave in `recipe.output` the network with the best mean dev tau."""
+def train_student(recipe: StudentRecipe, workers: int | None = None) -> list[Verdict]:
+    """Leave in `recipe.output` the network with the best mean dev tau. The first rank gets its verdicts."""
     # The default of 1,024 is too few for the kernels of all sentence lengths; each miss compiles again.
     for variable in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
         os.environ.setdefault(variable, "8192")
     _forget_accelerate_state()
     try:
-        run = _Run(recipe, workers)
-        run.train()
+        with sharing_vectors():
+            run = _Run(recipe, workers)
+            run.train()
+        stored = run.record.get("verdicts", []) if run.accelerator.is_main_process else []
         run.accelerator.end_training()
+        return [Verdict(**one) for one in stored]
     finally:
         _forget_accelerate_state()
 
@@ -78,6 +89,18 @@ def _forget_accelerate_state() -> None:
     """Accelerate holds a process to its first run's precision, and has no public way to reset it."""
     AcceleratorState._reset_state(reset_partial_state=True)
     GradientState._reset_state()
+
+
+def _refuse_finished_model(recipe: StudentRecipe, key: str) -> None:
+    """A run that was killed between its first model and its first state may start again."""
+    if not any((recipe.output / name).exists() for name in (STUDENT_CONFIG, WEIGHTS_FILE, RULES_MANIFEST)):
+        return
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        record = json.loads((recipe.output / LOG_FILE).read_bytes())
+        if record["recipe"] == key and record["step"] < recipe.training.steps and len(record["history"]) == 1:
+            return
+    cause = "holds a model that training would replace; choose another output, and to go on from it use init"
+    raise InputError(recipe.output, None, cause)
 
 
 class _Run:
@@ -104,6 +127,13 @@ class _Run:
             }
         torch.manual_seed(self.settings.seed)
         self.network = initial_network(recipe, self.data).to(self.accelerator.device)
+        self.network.encoder.dropout = self.settings.dropout
+        vocabulary = self.network.vocabulary
+        if isinstance(vocabulary, FrozenVocabulary) and self.record["step"] < self.settings.steps:
+            for name in self.settings.model_fields_set & {"lower_case", "upper_case", "unknown_words"}:
+                raise PreorderError(f"training.{name} has no effect with a frozen encoder")
+            self.data.has_noise = False
+            vocabulary.prepare(self.data.sentences())
         # Not prepared: Accelerate's optimizers would each update the one scaler that they share.
         self.optimizers = make_optimizers(self.network, self.settings)
         self.scaler = self.accelerator.scaler
@@ -119,12 +149,16 @@ class _Run:
             exclude={"output": True, "cache_dir": True, "exclude": True, "data": {"__all__": {"corpus"}}},
         )
         # Without the newer keys where they are unused, a run that an earlier release began goes on.
-        for part, name in [(plan, "embeddings"), *((source, "trees") for source in plan["data"].values())]:
-            if part[name] is None:
+        newer = [(plan, "embeddings", None), *((source, "trees", None) for source in plan["data"].values())]
+        newer += [(plan["network"], name, None) for name in ("frozen_encoder", "frozen_layers")]
+        newer += [(plan["training"], "accumulation", 1), (plan["training"], "dropout", 0)]
+        for part, name, unused in newer:
+            if part[name] == unused:
                 del part[name]
         corpora = [source.corpus.key for source in self.recipe.data.values()]
         key = digest(json.dumps([plan, corpora, self.accelerator.num_processes]))
         if not self.state_path.exists():
+            _refuse_finished_model(self.recipe, key)
             return {"recipe": key, "step": 0, "seconds": 0, "best_step": None, "history": []}
         record = read_record(self.state_path)
         if record["recipe"] != key:
@@ -139,15 +173,15 @@ class _Run:
         is_main = self.accelerator.is_main_process
         if first and is_main:
             tqdm.write(f"resuming after step {first} of {steps}", sys.stderr)
-        batches = islice(
-            self.data.batches(first * ranks + self.accelerator.process_index, ranks), steps - first
-        )
+        parts = self.settings.accumulation
+        own = self.data.batches(first * parts * ranks + self.accelerator.process_index, ranks)
+        batches = islice(chunked(own, parts), steps - first)
         losses, saved_at = [], time.monotonic()
         self.objective.train()
-        for step, batch in enumerate(
+        for step, group in enumerate(
             progress(batches, "training", steps - first, "steps") if is_main else batches, first
         ):
-            losses.append(self._update(batch, step))
+            losses.append(self._update(group, step))
             validates = (step + 1) % self.settings.validate_every == 0 or step + 1 == steps
             if is_main and (validates or time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES):
                 self.record["step"] = step + 1
@@ -161,39 +195,48 @@ class _Run:
                 save_state(self.state_path, self.network, self.optimizers, self.record)
         self.accelerator.wait_for_everyone()
 
-    def _update(self, batch: Batch, step: int) -> float:
+    def _update(self, batches: list[Batch], step: int) -> float:
+        if self.network.config.encoder or self.settings.dropout:
+            torch.manual_seed(self.settings.seed + step)  # dropout, too, must repeat on resuming
+        loss = sum(self._add_gradients(batch, step) for batch in batches)
+        set_learning_rates(self.optimizers, step, self.settings)
+        take_step(self.network, self.optimizers, self.scaler)
+        return loss
+
+    def _add_gradients(self, batch: Batch, step: int) -> float:
         def tensor(values: Any) -> torch.Tensor:
             return torch.from_numpy(values).to(self.accelerator.device)
 
-        if self.network.config.encoder:
-            torch.manual_seed(self.settings.seed + step)  # its dropout, too, must repeat on resuming
         inputs = {name: tensor(ids) for name, ids in self.network.vocabulary.encode(batch.sentences).items()}
-        loss = self.objective(inputs, tensor(batch.ranks), tensor(batch.weights)) / self.settings.batch_words
+        words = self.settings.batch_words * self.settings.accumulation
+        loss = self.objective(inputs, tensor(batch.ranks), tensor(batch.weights)) / words
         if not loss.isfinite():
             raise PreorderError(f"training diverged at step {step + 1}; lower training.learning_rate")
         self.accelerator.backward(loss)
-        set_learning_rates(self.optimizers, step, self.settings)
-        take_step(self.network, self.optimizers, self.scaler)
         return loss.item()
 
     def _validate(self, loss: float) -> None:
         self.network.eval()
         scorer = TorchScorer(self.network)
-        scores = {name: dev.score(scorer, self.recipe.decoding) for name, dev in self.dev_sets.items()}
+        verdicts = [dev.judge(name, scorer, self.recipe.decoding) for name, dev in self.dev_sets.items()]
+        scores = {one.name: one.student for one in verdicts}
         tau = round(mean(score["tau"] for score in scores.values()), 3)
         history, step = self.record["history"], self.record["step"]
         if all(tau >= earlier["tau"] for earlier in history):
-            self.record["best_step"] = step
-            calibrate(
-                self.network, (batch.sentences for batch in islice(self.data.batches(), _CALIBRATION_BATCHES))
-            )
+            self.record |= {"best_step": step, "verdicts": list(map(asdict, verdicts))}
+            if not self.network.config.frozen_encoder:  # such a student never runs in int8
+                batches = islice(self.data.batches(), _CALIBRATION_BATCHES)
+                calibrate(self.network, (batch.sentences for batch in batches))
             save_student(self.network, self.recipe.output)
         history.append({"step": step, "loss": round(loss, 4), "tau": tau, "dev": scores})
-        write_lines(
-            self.recipe.output / LOG_FILE, [json.dumps({**self.record, "data": self.data.sizes}, indent=1)]
-        )
+        # The log is shared with the model, so it holds none of the user's text.
+        shared = [one | {"samples": []} for one in self.record.get("verdicts", [])]
+        log = self.record | {"verdicts": shared, "data": self.data.sizes}
+        write_lines(self.recipe.output / LOG_FILE, [json.dumps(log, indent=1)])
         report = "; ".join(
-            f"{name} tau {one['tau']:.2f} frs {one['frs']:.2f}" for name, one in scores.items()
+            f"{one.name} tau {one.student['tau']:.2f} frs {one.student['frs']:.2f} "
+            f"(source order {one.source_order['tau']:.2f}, {one.source_order['frs']:.2f})"
+            for one in verdicts
         )
         tqdm.write(f"step {step}, {self.record['seconds']} s: loss {loss:.3f}; {report}", sys.stderr)
         self.network.train()

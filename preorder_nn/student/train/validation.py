@@ -2,10 +2,10 @@
 
 from itertools import pairwise
 
-from preorder_nn.alignment.metrics import score_sentence, summarize
 from preorder_nn.student.backends.inference import WordPairScorer, find_orders
 from preorder_nn.student.train.labels import LabelledCorpus
 from preorder_nn.student.train.recipe import Decoding, StudentRecipe, TrainingCorpus
+from preorder_nn.student.train.verdict import Verdict
 
 
 class DevSet:
@@ -24,6 +24,8 @@ class DevSet:
         ]
 
     def score(self, scorer: WordPairScorer, decoding: Decoding) -> dict[str, float]:
+        return self.judge("", scorer, decoding).student
+
+    def judge(self, name: str, scorer: WordPairScorer, decoding: Decoding) -> Verdict:
         orders = find_orders(scorer, self.sentences, decoding.decoder, decoding.beam_size, decoding.cohesion)
-        summary = summarize(map(score_sentence, self.links, orders))
-        return {name: round(summary[name], 2) for name in ("tau", "frs")}
+        return Verdict.of(name, self.sentences, self.links, orders)

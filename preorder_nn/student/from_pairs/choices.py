@@ -1,0 +1,100 @@
+"""Choose the aligner, the starting point and the teacher."""
+
+import json
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from preorder_nn.alignment.models.base import DEFAULT_ENCODER, JOINT, NEURAL, AlignerSettings
+from preorder_nn.alignment.pretrained.loading import load_settings
+from preorder_nn.alignment.recipe_corpus import RecipeCorpus
+from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.io.config_files import check_options
+from preorder_nn.core.languages import ENGLISH, GENERIC
+from preorder_nn.core.registry import STUDENT_CONFIG, bundled_models, load
+from preorder_nn.student.from_pairs.plan import Plan
+from preorder_nn.student.from_pairs.trials import Trials
+from preorder_nn.student.from_pairs.workspace import Workspace
+from preorder_nn.student.reorderer import Student
+
+NO_START = "none"
+
+_FEW_PAIRS = 20_000  # up to here an encoder's knowledge matters, and a CPU can afford to run it
+_FEW_LINKS = 0.4  # of the words; with fewer, the encoder does not know the language
+_LEARNING_TEACHERS = ("child-order", "treelet-order")
+_WRITTEN_TEACHER = "precedence-tuned-v2"
+
+
+def choose_aligner(name: str | None, encoder: str | None, pairs: int) -> dict[str, Any]:
+    """A recipe's `aligner`, which has been checked to be usable here."""
+    has_gpu = torch.accelerator.is_available()
+    if name is None:
+        is_affordable = pairs <= _FEW_PAIRS or has_gpu or encoder is not None
+        name = "eflomal" if not is_affordable else JOINT if find_spec("thot") else NEURAL
+    settings = check_options(AlignerSettings, {"model": name, "encoder": encoder}, "train")
+    keys: dict[str, Any] = {"model": name}
+    if name != NEURAL:
+        import_thot()
+        keys |= {"stem": 5} if pairs <= _FEW_PAIRS else {}  # a small corpus shows most word forms only once
+    if settings.uses_encoder:
+        keys["encoder"] = encoder or DEFAULT_ENCODER
+        keys |= {"device": "auto"} if has_gpu else {}
+        try:
+            load_settings(keys["encoder"])
+        except PreorderError as error:
+            raise PreorderError(f"{error}. Or train without one, with --aligner eflomal") from error
+    return keys
+
+
+def fill_in(plan: Plan, pairs: int, init: str | None, workspace: Workspace, workers: int | None) -> None:
+    """Align the pairs, and then set the plan's start, encoder and teacher."""
+    trials = Trials(RecipeCorpus(**plan.corpus), workspace.cache, workers)
+    language = plan.corpus["source_language"]
+    suits_encoder = pairs <= _FEW_PAIRS and trials.linked >= _FEW_LINKS
+    encoder = plan.corpus["aligner"].get("encoder") if suits_encoder else None
+    if init is not None:
+        plan.start = None if init == NO_START else init
+    elif own := bundled_students(language, None):
+        plan.start = trials.best(own)
+    elif encoder:
+        # One that reads any language is for one word order, which may not be this pair's.
+        best = trials.best(["identity", *bundled_students(GENERIC, encoder)])
+        plan.start = None if best == "identity" else best
+    if plan.start:
+        workspace.note(f"The student goes on from {plan.start}.")
+        start = load(plan.start)
+        encoder = start.folder.config.get("frozen_encoder") if isinstance(start, Student) else None
+    if encoder:
+        plan.frozen_encoder = encoder
+        workspace.note(f"The student reads the vectors of {encoder}.")
+
+    written, learned = _rule_teachers(trials, workspace) if language == ENGLISH else ([], [])
+    plan.teacher = trials.best(["identity", *filter(None, [plan.start]), *written, *learned])
+    plan.has_learned_teacher = plan.teacher in learned
+    if plan.teacher != "identity":
+        workspace.note(f"The teacher {Path(plan.teacher).name} places the words that links leave open.")
+
+
+def bundled_students(language: str, encoder: str | None) -> list[str]:
+    """The newest that read this language, through this frozen encoder or through none."""
+    newest = {}
+    for name, folder in bundled_models().items():  # sorted, so a later version replaces an earlier one
+        if (folder / STUDENT_CONFIG).is_file():
+            config = json.loads((folder / STUDENT_CONFIG).read_bytes())
+            if (config.get("source_language", ENGLISH), config.get("frozen_encoder")) == (language, encoder):
+                newest[name.partition("-v")[0]] = name
+    return list(newest.values())
+
+
+def _rule_teachers(trials: Trials, workspace: Workspace) -> tuple[list[str], list[str]]:
+    try:
+        _ = load(_WRITTEN_TEACHER).signature
+    except PreorderError as error:
+        workspace.note(f"No rules help to keep phrases whole: {error}")
+        return [], []
+    return [_WRITTEN_TEACHER], [
+        trials.learn(name, workspace.work / "teachers") for name in _LEARNING_TEACHERS
+    ]

@@ -1,0 +1,99 @@
+"""The output folder of a run that has no recipe yet: its copy of the corpus, and what guards it."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from preorder_nn.alignment.aligner import TextPair
+from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.registry import STUDENT_CONFIG
+from preorder_nn.core.reorderer import digest
+
+MIN_PAIRS = 100
+_HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 1000
+
+
+def hold_out(pairs: Sequence[TextPair]) -> tuple[list[TextPair], list[TextPair]]:
+    """Training and held-out pairs. A hash of the source decides, so copies of a sentence stay on one side."""
+    usable = [pair for pair in pairs if pair[0].strip() and pair[1].strip()]
+    keys = [digest("".join(source.split()).casefold()) for source, _ in usable]
+    distinct = sorted(set(keys))
+    if len(distinct) < MIN_PAIRS:
+        raise PreorderError(
+            f"there are {len(distinct)} different pairs with words on both sides; training needs at least "
+            f"{MIN_PAIRS}, and gains little from fewer than 1,000"
+        )
+    held = set(distinct[: min(_MAX_HELD_OUT, round(_HELD_OUT_SHARE * len(distinct)))])
+    rows = list(zip(keys, usable, strict=True))
+    # One copy of each, in the order of the hashes, which mixes the corpus's parts.
+    return [pair for key, pair in rows if key not in held], [
+        *dict(sorted(r for r in rows if r[0] in held)).values()
+    ]
+
+
+@dataclass
+class Workspace:
+    """All that is not the model itself is in `work`, which may be deleted afterwards."""
+
+    output: Path
+    cache_dir: Path | None = None
+    _notes: list[str] = field(default_factory=list)
+
+    @property
+    def work(self) -> Path:
+        return self.output / "work"
+
+    @property
+    def cache(self) -> Path:
+        return self.cache_dir or self.work / "cache"
+
+    def note(self, choice: str) -> None:
+        """Say it at once, and later at the top of the recipe."""
+        print(choice, file=sys.stderr, flush=True)
+        self._notes.append(choice)
+
+    def claim(self, inputs: Any) -> None:
+        """Take an empty folder, or one that a run with the same `inputs` began. No model is ever replaced."""
+        marker, key = self.work / "inputs.txt", digest(json.dumps(inputs))
+        if self.output.exists() and not self.output.is_dir():
+            raise InputError(self.output, None, "is a file, but the output is a folder")
+        if marker.is_file():
+            has_trained = any(self.output.glob(f"**/{STUDENT_CONFIG}")) or any(self.output.glob("**/resume"))
+            if has_trained and marker.read_text(encoding="utf-8").strip() != key:
+                raise InputError(
+                    self.output, None, "holds a run with other pairs or settings; choose another output"
+                )
+        elif self.output.exists() and any(self.output.iterdir()):
+            raise InputError(
+                self.output, None, "is not empty, and training would replace files; choose a new folder"
+            )
+        try:
+            self.work.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(self.output, None, f"cannot write: {error.strerror}") from error
+        write_lines(marker, [key])
+
+    def write_text(self, name: str, lines: Iterable[str]) -> str:
+        write_lines(self.work / name, lines)
+        return str(self.work / name)
+
+    def write_pairs(self, name: str, pairs: Sequence[TextPair]) -> dict[str, str]:
+        """The keys that name them in a recipe."""
+        files = {
+            side: self.write_text(f"{name}.{side}.gz", (pair[index] for pair in pairs))
+            for index, side in enumerate(("source", "target"))
+        }
+        return files | {"input_format": "text"}
+
+    def write_recipe(self, recipe: dict[str, Any]) -> Path:
+        path = Path(recipe["output"]) / "recipe.yaml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        body = yaml.safe_dump(json.loads(json.dumps(recipe)), sort_keys=False, allow_unicode=True, width=110)
+        write_lines(path, [*(f"# {note}" for note in self._notes), body.rstrip()])
+        return path

@@ -4,7 +4,8 @@
     python benchmarks/transfer.py                # only prints the table of those that are
 
 The folder holds train.en.bio.gz, and dev.LANGUAGE.bio for each language. Those are the only test sets, so
-nothing here was chosen by them. All systems of a seed get the same sentences, steps and first weights.
+no setting of the training was chosen by them. All systems of a seed get the same sentences, steps and first
+weights.
 """
 
 import json
@@ -90,8 +91,8 @@ def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
             "dataloader_pin_memory": False,
         }
         arguments = TrainingArguments(folder, **quiet, **settings["training"])
-        trainer, scores = example["run"](options, arguments, reorderer)
-        past_spaces = [score_past_spaces(example, trainer, test) for test in tests]
+        trainer, past_spaces = example["run"](options, arguments, reorderer)
+        scores = [score_first_pieces(example, trainer, test) for test in tests]
     return {
         "settings": settings,
         "f1": {language: round(score, 2) for language, score in zip(LANGUAGES, scores, strict=True)},
@@ -107,22 +108,12 @@ def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
     }
 
 
-def score_past_spaces(example: dict[str, Any], trainer: Any, path: str) -> float:
-    """The same model, read at a word's second piece where the first is a bare "▁", as often in Japanese."""
-    tokenizer, names = trainer.processing_class, list(trainer.model.config.id2label.values())
-    space = tokenizer.convert_tokens_to_ids("▁")
-
-    def move(row: dict[str, Any]) -> dict[str, Any]:
-        words = list(row["words"])
-        for place, word in enumerate(row["words"][:-2]):
-            if word is not None and row["input_ids"][place] == space and row["words"][place + 1] is None:
-                words[place : place + 2] = [None, word]
-        return {"words": words}
-
-    data = example["read"](path).map(
-        example["encode"], batched=True, fn_kwargs={"tokenizer": tokenizer, "names": names}
-    )
-    return example["span_f1"](trainer.model, data.map(move), names)
+def score_first_pieces(example: dict[str, Any], trainer: Any, path: str) -> float:
+    """The same model, read at each word's first piece even where that is a bare "▁"."""
+    names = list(trainer.model.config.id2label.values())
+    context = {"tokenizer": trainer.processing_class, "names": names, "past_spaces": False}
+    data = example["read"](path).map(example["encode"], batched=True, fn_kwargs=context)
+    return example["span_f1"](trainer.model, data, names)
 
 
 def processor() -> str:
@@ -155,7 +146,9 @@ def table(runs: list[dict[str, Any]], measure: str) -> Iterator[str]:
 def main(
     data: Annotated[Path | None, typer.Option(help="The folder of xSID. Without it, nothing is run.")] = None,
     results: Annotated[Path, typer.Option(help="Each run is stored here as it ends.")] = RESULTS,
-    past_spaces: Annotated[bool, typer.Option(help="Show the scores that skip a bare ▁ piece.")] = False,
+    first_pieces: Annotated[
+        bool, typer.Option(help="Show the scores that read even a bare ▁ piece.")
+    ] = False,
 ) -> None:
     empty = {"format_version": FORMAT_VERSION, "runs": []}
     stored: dict[str, Any] = json.loads(results.read_text()) if results.exists() else empty
@@ -167,7 +160,7 @@ def main(
         runs.append(run(missing.pop(0), data))
         results.parent.mkdir(parents=True, exist_ok=True)
         write_lines(results, [json.dumps(stored, indent=1)])
-    print(*table(runs, "f1_past_spaces" if past_spaces else "f1"), sep="\n")
+    print(*table(runs, "f1" if first_pieces else "f1_past_spaces"), sep="\n")
     print(
         f"\n{len(missing)} runs are still to be made. Hardware:", *sorted({one["hardware"] for one in runs})
     )

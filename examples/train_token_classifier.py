@@ -7,6 +7,7 @@ The files have a word and its BIO tag on each line. It takes every flag of `Trai
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import torch
@@ -43,20 +44,29 @@ def read(path: str) -> Dataset:
     return Dataset.from_list([{"tokens": block.words, "tags": block.tags} for block in blocks])
 
 
-def encode(batch: dict[str, Any], tokenizer: Any, names: list[str]) -> Any:
-    """A word's label goes on its first piece."""
+def encode(batch: dict[str, Any], tokenizer: Any, names: list[str], past_spaces: bool = True) -> Any:
+    """A word's label goes on its first piece, and `words` says where its prediction is read.
+
+    That is the second piece where the first is a bare "▁", as in most Japanese words.
+    """
     ids = {name: number for number, name in enumerate(names)}
     inputs = tokenizer(batch["tokens"], is_split_into_words=True, truncation=True)
     inputs["words"], inputs["labels"] = [], []
     for row, tags in enumerate(batch["tags"]):
         words = inputs.word_ids(row)
-        firsts = [
-            word if word != before else None for before, word in zip([None, *words], words, strict=False)
-        ]
-        inputs["words"].append(firsts)
+        firsts = [word if word != before else None for before, word in pairwise([None, *words])]
         inputs["labels"].append(
             [NO_LABEL if word is None else ids.get(tags[word], NO_LABEL) for word in firsts]
         )
+        for place, piece in enumerate(inputs.tokens(row)[:-1]):
+            if (
+                past_spaces
+                and piece == "▁"
+                and firsts[place] is not None
+                and words[place + 1] == words[place]
+            ):
+                firsts[place : place + 2] = [None, words[place]]
+        inputs["words"].append(firsts)
     return inputs
 
 

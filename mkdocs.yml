@@ -23,6 +23,7 @@ nav:
       - training*.md
       - huggingface*.md
       - augment*.md
+      - labels.md
   - Experiments:
       - comparing.md
       - comparing*.md
@@ -39,6 +40,7 @@ nav:
       - api/package.md
       - api/*.md
   - Development:
+      - upgrading.md
       - architecture.md
       - contributing.md
   - More:

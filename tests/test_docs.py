@@ -58,7 +58,7 @@ def test_the_tutorial_reaches_a_translation(tmp_path):
     (tmp_path / "compare.yaml").write_text(recipe, encoding="utf-8")
     (tmp_path / "train.py").write_text(script.replace("max_steps=1500", "max_steps=60"), encoding="utf-8")
     output = shell("set -e\n" + "".join(blocks(TUTORIAL, "sh")[2:]), tmp_path)
-    assert "| en-sov | jumps ≤ 6 |" in output
+    assert re.search(r"en-ja-v2\W+jumps ≤ 6", output)
     assert (tmp_path / "comparison/report.html").exists()
     translations = (tmp_path / "test.translated.ja").read_text(encoding="utf-8").splitlines()
     assert len(translations) == 5 and not any(line.isascii() for line in translations)

@@ -68,6 +68,21 @@ def links_of_order(order: Sequence[int]) -> list[Link]:
     return [(word, place) for place, word in enumerate(order)]
 
 
+def alignment_error_rate(
+    links: Iterable[Iterable[Link]], sure: Iterable[Iterable[Link]], possible: Iterable[Iterable[Link]]
+) -> float:
+    """Och and Ney's AER in percent, over all sentences. `possible` includes the sure links.
+
+    >>> alignment_error_rate([[(0, 0), (1, 1)]], [[(0, 0), (2, 2)]], [[(0, 0), (1, 1), (2, 2)]])
+    25.0
+    """
+    right = total = 0
+    for found, needed, allowed in zip(map(set, links), map(set, sure), map(set, possible), strict=True):
+        right += len(found & needed) + len(found & allowed)
+        total += len(found) + len(needed)
+    return 100 * (1 - right / total)
+
+
 def summarize(scores: Iterable[SentenceScores | None], resamples: int = 0, seed: int = 1) -> dict[str, Any]:
     """Sentence means and counts; with `resamples`, also 95% bootstrap `intervals`."""
     import numpy as np

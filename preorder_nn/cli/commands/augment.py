@@ -43,12 +43,6 @@ def augment(
         str | None,
         typer.Option(help="Any ISO 639 or FLORES code. Default: by the file's suffix, else its script."),
     ] = None,
-    source_language: Annotated[
-        str | None, typer.Option(help="Any such code. Default: the reorderer's; identity reads any.")
-    ] = None,
-    aligner: Annotated[
-        str | None, typer.Option(help="eflomal, hmm, fast_align or neural. Default: eflomal.")
-    ] = None,
     dictionary: Annotated[
         Path | None,
         typer.Option(
@@ -85,6 +79,12 @@ def augment(
     ] = None,
     encoding: options.Encoding = None,
     workers: options.Workers = None,
+    source_language: Annotated[
+        str | None, typer.Option(help="Any such code. Default: the reorderer's; identity reads any.")
+    ] = None,
+    aligner: Annotated[
+        str | None, typer.Option(help="eflomal, hmm, fast_align, neural or joint. Default: eflomal.")
+    ] = None,
 ) -> None:
     """Turn source text into synthetic training pairs: one `source<TAB>synthetic` line for each line.
 

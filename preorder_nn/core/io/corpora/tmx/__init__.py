@@ -6,9 +6,11 @@ from itertools import chain, islice
 
 from preorder_nn.core.errors import warn_of_file
 from preorder_nn.core.io.corpora.formats import Column
-from preorder_nn.core.io.corpora.tmx.parser import TmxParser
+from preorder_nn.core.io.corpora.tmx.parser import TmxParser, Unit
 from preorder_nn.core.io.corpora.tmx.sides import check_present, choose_sides
 from preorder_nn.core.io.files import StrPath
+
+__all__ = ["Unit", "tmx_fields"]
 
 _SAMPLE_UNITS = 1000
 

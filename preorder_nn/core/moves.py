@@ -141,6 +141,8 @@ MOVES = {
     "preorder_nn.cli.align": Move("preorder_nn.cli.commands.align"),
     "preorder_nn.cli.catalog": Move("preorder_nn.cli.commands.catalog"),
     "preorder_nn.cli.compare": Move("preorder_nn.cli.commands.compare"),
+    "preorder_nn.cli.drawing.canvas": Move("preorder_nn.core.drawing.canvas"),
+    "preorder_nn.cli.drawing.links": Move("preorder_nn.core.drawing.links"),
     "preorder_nn.cli.evaluate": Move("preorder_nn.cli.commands.evaluate"),
     "preorder_nn.cli.learn": Move("preorder_nn.cli.commands.learn"),
     "preorder_nn.cli.reorder": Move("preorder_nn.cli.commands.reorder"),

@@ -1,28 +1,25 @@
 """Test sentences to draw with their links, before and after pre-ordering."""
 
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
+from xml.etree.ElementTree import tostring
 
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.metrics import crossing_score
+from preorder_nn.core.drawing.links import draw_links
 from preorder_nn.core.reordering import invert
 from preorder_nn.experiments.results import Results
 from preorder_nn.pipeline.preordering import Preordered
 
 _READABLE_WORDS = range(4, 21)
-_CELL, _GAP = 8.5, 14  # pixels, in a monospace font of 14
 
 
 class Drawing(NamedTuple):
-    """Words with the x of their middles, and lines from an upper x to a lower one."""
+    """A sentence in one order, above its reference. `svg` is markup in which the words are escaped."""
 
     reorderer: str
     crossings: int
-    source: list[tuple[str, float]]
-    target: list[tuple[str, float]]
-    lines: list[tuple[float, float]]
-    width: float
+    svg: str
 
 
 class Sample(NamedTuple):
@@ -53,21 +50,6 @@ def choose_samples(
 def _draw(
     name: str, source: list[str], target: list[str], links: Sequence[Link], order: list[int]
 ) -> Drawing:
-    rows = [source[index] for index in order], target
-    width = max(sum(map(_width, words)) for words in rows)
-    upper, lower = (_spread(words, width) for words in rows)
     places = invert(order)
-    lines = [(upper[places[i]][1], lower[j][1]) for i, j in links]
-    return Drawing(name, crossing_score(links, order), upper, lower, lines, width)
-
-
-def _width(word: str) -> float:
-    return _GAP + _CELL * sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in word)
-
-
-def _spread(words: list[str], width: float) -> list[tuple[str, float]]:
-    stretch, left, placed = width / sum(map(_width, words)), 0.0, []
-    for word in words:
-        placed.append((word, round(stretch * (left + _width(word) / 2), 1)))
-        left += _width(word)
-    return placed
+    picture = draw_links([source[index] for index in order], target, [(places[i], j) for i, j in links])
+    return Drawing(name, crossing_score(links, order), tostring(picture, encoding="unicode"))

@@ -49,7 +49,9 @@ def main(
     folder: Path,
     language: str,
     every: Annotated[int, typer.Option(help="Use every n-th pair, from the second on.")] = 1,
-    simalign: Annotated[bool, typer.Option(help="Also run its default, and its fastest method alone.")] = False,
+    simalign: Annotated[
+        bool, typer.Option(help="Also run its default, and its fastest method alone.")
+    ] = False,
     encoder: str = DEFAULT_ENCODER,
 ) -> None:
     rows = list(read_parallel(*(folder / f"dev.{suffix}" for suffix in ("en", language, "align"))))

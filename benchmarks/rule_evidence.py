@@ -22,10 +22,10 @@ from preorder_nn.alignment.links import Link, LinkFormat
 from preorder_nn.alignment.metrics import score_sentence
 from preorder_nn.core.io.files import read_parallel
 from preorder_nn.core.text.plain import plain_forms
+from rule_baselines.handwritten.mended_trees import hints, lexicon, roles
+from rule_baselines.handwritten.mended_trees.teacher import PrecedenceTunedV2
 from rule_baselines.handwritten.precedence import PrecedenceTuned
 from rule_baselines.handwritten.precedence_rules import RuleFile
-from rule_baselines.handwritten.precedence_v2 import hints, lexicon, roles
-from rule_baselines.handwritten.precedence_v2.teacher import PrecedenceTunedV2
 
 Alternative = Callable[[PrecedenceTunedV2], BaseReorderer]
 

@@ -13,9 +13,9 @@ from preorder_nn.core.version import __version__
 
 if TYPE_CHECKING:
     from preorder_nn.alignment.aligner import align
+    from preorder_nn.augment.learning import learn_synthesizer
     from preorder_nn.augment.mapping import Augment
     from preorder_nn.augment.mixing import mix_synthetic
-    from preorder_nn.experiments.augmentation.learning import learn_synthesizer
     from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
     from preorder_nn.hf.inputs.mapping import Preorder
     from preorder_nn.hf.modeling.loading import load_translation_model
@@ -34,7 +34,7 @@ _LAZY = {
     "align": "preorder_nn.alignment.aligner",
     "train": "preorder_nn.student.from_pairs.training",
     "equip": "preorder_nn.hf.modeling.models",
-    "learn_synthesizer": "preorder_nn.experiments.augmentation.learning",
+    "learn_synthesizer": "preorder_nn.augment.learning",
     "mix_synthetic": "preorder_nn.augment.mixing",
     "load_translation_model": "preorder_nn.hf.modeling.loading",
     "translate": "preorder_nn.hf.translation",

@@ -87,6 +87,8 @@ def summarize(scores: Iterable[SentenceScores | None], resamples: int = 0, seed:
     """Sentence means and counts; with `resamples`, also 95% bootstrap `intervals`."""
     import numpy as np
 
+    from preorder_nn.alignment.bootstrap import each_resample, interval
+
     rows = list(scores)
     table = np.array([row for row in rows if row is not None])
     if not len(table):
@@ -94,8 +96,9 @@ def summarize(scores: Iterable[SentenceScores | None], resamples: int = 0, seed:
     summary: dict[str, Any] = dict(zip(SentenceScores._fields, table.mean(axis=0).tolist(), strict=True))
     summary |= {"sentences": len(table), "skipped": len(rows) - len(table)}
     if resamples:
-        random = np.random.default_rng(seed)
-        means = [table[random.integers(len(table), size=len(table))].mean(axis=0) for _ in range(resamples)]
-        bounds = np.percentile(means, [2.5, 97.5], axis=0).T.tolist()
+        means = np.array([counts @ table for counts in each_resample(len(table), resamples, seed)]) / len(
+            table
+        )
+        bounds = [list(interval(column)) for column in means.T]
         summary["intervals"] = dict(zip(SentenceScores._fields, bounds, strict=True))
     return summary

@@ -148,6 +148,12 @@ MOVES = {
     "preorder_nn.cli.reorder": Move("preorder_nn.cli.commands.reorder"),
     "preorder_nn.cli.train": Move("preorder_nn.cli.commands.train"),
     "preorder_nn.cli.translate": Move("preorder_nn.cli.commands.translate"),
+    **{
+        f"rule_baselines.handwritten.precedence_v2.{name}": Move(
+            f"rule_baselines.handwritten.mended_trees.{name}"
+        )
+        for name in "editor hints lexicon mending parsing punctuation roles segments teacher".split()  # noqa: SIM905
+    },
     "rule_baselines.syntax.conllu": Move("rule_baselines.syntax.dependencies.conllu"),
     "rule_baselines.syntax.dependency": Move("rule_baselines.syntax.dependencies.dependency"),
     "rule_baselines.syntax.parse_cache": Move("rule_baselines.syntax.dependencies.parse_cache"),

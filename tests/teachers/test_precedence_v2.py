@@ -5,8 +5,8 @@ import random
 import pytest
 
 from preorder_nn import PreorderWarning, load
+from rule_baselines.handwritten.mended_trees.teacher import PrecedenceTunedV2
 from rule_baselines.handwritten.precedence import RULES_FOLDER
-from rule_baselines.handwritten.precedence_v2.teacher import PrecedenceTunedV2
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree, FailedParse
 from rule_baselines.syntax.dependencies.stanford import LABELS
 

@@ -5,8 +5,8 @@ The rewording is for the parser alone: its tree is carried back to the words as 
 
 from collections.abc import Callable, Sequence
 
-from rule_baselines.handwritten.precedence_v2 import lexicon
-from rule_baselines.handwritten.precedence_v2.editor import Editor
+from rule_baselines.handwritten.mended_trees import lexicon
+from rule_baselines.handwritten.mended_trees.editor import Editor
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 
 # What the parser sees for each word: any helper words, then the word's own stand-in.

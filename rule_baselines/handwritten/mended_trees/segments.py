@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from rule_baselines.handwritten.precedence_v2 import lexicon
-from rule_baselines.handwritten.precedence_v2.editor import paired_marks
+from rule_baselines.handwritten.mended_trees import lexicon
+from rule_baselines.handwritten.mended_trees.editor import paired_marks
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 
 

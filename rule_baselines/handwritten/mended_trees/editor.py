@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from preorder_nn.core.text.paired_marks import find_pairs
 from preorder_nn.core.text.words import WordSplitter
-from rule_baselines.handwritten.precedence_v2 import lexicon
+from rule_baselines.handwritten.mended_trees import lexicon
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 
 _AS_GIVEN = WordSplitter(pretokenized=True)

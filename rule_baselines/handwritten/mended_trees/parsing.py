@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from rule_baselines.handwritten.precedence_v2.hints import Hint, carry_back, find_rewording, reworded
-from rule_baselines.handwritten.precedence_v2.segments import Cut, join, segment
+from rule_baselines.handwritten.mended_trees.hints import Hint, carry_back, find_rewording, reworded
+from rule_baselines.handwritten.mended_trees.segments import Cut, join, segment
 from rule_baselines.syntax.dependencies.dependency import DependencyTree, FailedParse
 from rule_baselines.syntax.dependencies.spacy_parser import SpacyParser
 

@@ -5,8 +5,8 @@ These steps only say what a word is. The rule file says where it goes.
 
 import re
 
-from rule_baselines.handwritten.precedence_v2 import lexicon
-from rule_baselines.handwritten.precedence_v2.editor import Editor
+from rule_baselines.handwritten.mended_trees import lexicon
+from rule_baselines.handwritten.mended_trees.editor import Editor
 from rule_baselines.syntax.dependencies.dependency import ROOT
 from rule_baselines.syntax.dependencies.stanford import BE
 

@@ -1,7 +1,7 @@
 """Mend attachments that parsers often get wrong, or that would tear a phrase once words move."""
 
-from rule_baselines.handwritten.precedence_v2 import lexicon
-from rule_baselines.handwritten.precedence_v2.editor import Editor
+from rule_baselines.handwritten.mended_trees import lexicon
+from rule_baselines.handwritten.mended_trees.editor import Editor
 from rule_baselines.syntax.dependencies.dependency import ROOT
 
 _AFTER_THE_CLAUSE = ("punct", "cc", "conj", "parataxis", "tag", "condition", "aside", "etc", "speech")

@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 
 from preorder_nn.core.reordering import Proposal, Reordering
 from preorder_nn.core.text.layout import Layout
-from rule_baselines.handwritten.precedence import Precedence
-from rule_baselines.handwritten.precedence_v2 import mending, roles
-from rule_baselines.handwritten.precedence_v2.editor import Editor
-from rule_baselines.handwritten.precedence_v2.hints import HINTS, Hint
-from rule_baselines.handwritten.precedence_v2.parsing import parse
-from rule_baselines.handwritten.precedence_v2.punctuation import (
+from rule_baselines.handwritten.mended_trees import mending, roles
+from rule_baselines.handwritten.mended_trees.editor import Editor
+from rule_baselines.handwritten.mended_trees.hints import HINTS, Hint
+from rule_baselines.handwritten.mended_trees.parsing import parse
+from rule_baselines.handwritten.mended_trees.punctuation import (
     label_pairs,
     lift_marks,
     quoted_stop,
     restore_marks,
 )
-from rule_baselines.handwritten.precedence_v2.segments import CUTS, Cut
+from rule_baselines.handwritten.mended_trees.segments import CUTS, Cut
+from rule_baselines.handwritten.precedence import Precedence
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
 
 Step = Callable[[Editor], None]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
-from rule_baselines.handwritten.precedence_v2 import lexicon
-from rule_baselines.handwritten.precedence_v2.editor import Editor, paired_marks
+from rule_baselines.handwritten.mended_trees import lexicon
+from rule_baselines.handwritten.mended_trees.editor import Editor, paired_marks
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 
 _MARKS = lexicon.STOPS | lexicon.DASHES | frozenset(',;:"()[]{}')

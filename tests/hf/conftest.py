@@ -4,6 +4,7 @@ import io
 import json
 import random
 from functools import cache
+from pathlib import Path
 
 import pytest
 import sentencepiece
@@ -84,7 +85,11 @@ def build_tokenizer(family, folder):
         vocabulary = write_vocabulary(folder / "vocab.json", ["</s>", "<unk>", *pieces, ">>jpn<<", "<pad>"])
         return transformers.MarianTokenizer(str(model), str(model), vocabulary)
     if family == "m2m100":
-        vocabulary = write_vocabulary(folder / "vocab.json", ["<s>", "<pad>", "</s>", "<unk>", *pieces])
+        # Like the real one, it can write the targets of the comparisons.
+        japanese = (Path(__file__).parents[2] / "recipes/compare/smoke/train.ja").read_text("utf-8").split()
+        vocabulary = write_vocabulary(
+            folder / "vocab.json", ["<s>", "<pad>", "</s>", "<unk>", *pieces, *japanese]
+        )
         return transformers.M2M100Tokenizer(vocabulary, str(model), src_lang="en", tgt_lang="ja")
     if family == "nllb":
         languages = ["eng_Latn", "jpn_Jpan", "deu_Latn", "kor_Hang"]

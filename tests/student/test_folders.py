@@ -139,7 +139,7 @@ def test_the_decoders_need_no_writable_folder(tmp_path, monkeypatch):
     runpy.run_path(shutil.copy(ranked_bracketings.__file__, tmp_path))
     read_only = runpy.run_path(shutil.copy(decoders.__file__, tmp_path))
     swap, adjacent = np.ones((1, 2, 2), np.float32), np.zeros((1, 3, 2), np.float32)
-    assert read_only["best_bracketings"].py_func(swap, adjacent).tolist() == [[1, 0]]
+    assert read_only["_best_bracketings"].py_func(swap, adjacent, np.zeros((0, 4), int)).tolist() == [[1, 0]]
 
 
 def overwrite(path, start, end=None):

@@ -1,7 +1,7 @@
 """What every word alignment model takes and gives."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Literal, Protocol
+from typing import Any, Final, Literal, Protocol
 
 from pydantic import Field, PositiveInt, SerializerFunctionWrapHandler, model_serializer, model_validator
 
@@ -11,7 +11,8 @@ from preorder_nn.core.io.config_files import Schema
 WordPair = tuple[Sequence[str], Sequence[str]]
 
 DEFAULT_ENCODER = "google-bert/bert-base-multilingual-cased"
-NEURAL, JOINT = "neural", "joint"
+NEURAL: Final = "neural"
+JOINT: Final = "joint"
 _OF_ENCODER = ("encoder", "encoder_layers", "device")
 _OF_STATISTICS = ("seed", "samplers", "stem", "preorder")
 

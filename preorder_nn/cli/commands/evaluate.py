@@ -96,7 +96,7 @@ def evaluate(
 
 def _report(summaries: dict[str, dict[str, Any]], signature: str, as_json: bool) -> list[str]:
     baseline, *systems = summaries.values()
-    last = systems[-1] | {"signature": signature}
+    last: dict[str, Any] = systems[-1] | {"signature": signature}
     if as_json:
         by_name = {name: one for name, one in summaries.items() if name != SOURCE_ORDER}
         return [json.dumps(last | {"source_order": baseline, "reorderers": by_name})]

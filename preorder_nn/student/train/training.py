@@ -149,7 +149,8 @@ class _Run:
             exclude={"output": True, "cache_dir": True, "exclude": True, "data": {"__all__": {"corpus"}}},
         )
         # Without the newer keys where they are unused, a run that an earlier release began goes on.
-        newer = [(plan, "embeddings", None), *((source, "trees", None) for source in plan["data"].values())]
+        newer: list[tuple[dict[str, Any], str, Any]] = [(plan, "embeddings", None)]
+        newer += [(source, "trees", None) for source in plan["data"].values()]
         newer += [(plan["network"], name, None) for name in ("frozen_encoder", "frozen_layers")]
         newer += [(plan["training"], "accumulation", 1), (plan["training"], "dropout", 0)]
         for part, name, unused in newer:

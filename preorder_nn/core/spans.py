@@ -68,7 +68,8 @@ def keep_whole(
         result = replace(result, order=gather_groups(result.order, all_groups() if all_groups else spans))
     if not result.markers and not result.dropped:
         return result
-    place_of, last_of: dict[int, int] = result.positions.__getitem__, {}
+    place_of = result.positions.__getitem__
+    last_of: dict[int, int] = {}
     for span in merge_spans([span[:2] for span in spans]):
         last_of |= dict.fromkeys(range(*span), max(range(*span), key=place_of))
     return replace(

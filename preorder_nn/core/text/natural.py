@@ -31,7 +31,8 @@ def natural_gaps(source: str, spans: Sequence[Span], order: Sequence[int | None]
         return [source if not spans else ""]
     before = [source[end:start] for (_, end), (start, _) in pairwise([(0, 0), *spans])]
     words = [source[start:end] for start, end in spans]
-    leans = {None: 0, **{index: _lean(words, before, index) for index in range(len(words))}}
+    leans: dict[int | None, int] = {index: _lean(words, before, index) for index in range(len(words))}
+    leans[None] = 0
     gaps, furthest = [before[0]], -1
     for place, (left, right) in enumerate(pairwise(order), 1):
         furthest = max(furthest, left or 0)

@@ -14,8 +14,9 @@ import typer
 
 from preorder_nn.alignment.links import Link, LinkFormat
 from preorder_nn.alignment.metrics import alignment_error_rate
-from preorder_nn.alignment.models.base import DEFAULT_ENCODER, NEURAL, AlignerSettings
+from preorder_nn.alignment.models.base import NEURAL, AlignerSettings
 from preorder_nn.alignment.models.neural import NeuralModel
+from preorder_nn.alignment.pretrained.loading import DEFAULT_ENCODER
 from preorder_nn.core.io.files import read_parallel
 from preorder_nn.core.text.plain import plain_form
 
@@ -36,7 +37,7 @@ def ours(encoder: str) -> System:
 def theirs(methods: str) -> System:
     from simalign import SentenceAligner
 
-    aligner = SentenceAligner(DEFAULT_ENCODER, matching_methods=methods)
+    aligner = SentenceAligner(matching_methods=methods)
 
     def link(pairs: Pairs) -> dict[str, list[list[Link]]]:
         found = [aligner.get_word_aligns(source, target) for source, target in pairs]

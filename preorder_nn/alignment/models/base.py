@@ -10,7 +10,6 @@ from preorder_nn.core.io.config_files import Schema
 
 WordPair = tuple[Sequence[str], Sequence[str]]
 
-DEFAULT_ENCODER = "google-bert/bert-base-multilingual-cased"
 NEURAL: Final = "neural"
 JOINT: Final = "joint"
 _OF_ENCODER = ("encoder", "encoder_layers", "device")

@@ -20,7 +20,7 @@ class JointModel:
 
     def __init__(self, settings: AlignerSettings, workers: int | None = None) -> None:
         self._statistical = StatisticalModel(settings.model_copy(update={"model": "eflomal"}), workers)
-        self._neural = NeuralModel(settings, workers)
+        self.neural = NeuralModel(settings, workers)
 
     def align(
         self, training: Iterable[WordPair], held_out: Iterable[WordPair], only_held_out: bool
@@ -28,7 +28,7 @@ class JointModel:
         learned, unlearned = list(training), list(held_out)
         sure = list(self._statistical.align(learned, unlearned, only_held_out))
         pairs = unlearned if only_held_out else learned + unlearned
-        trial = list(self._neural.stream(pairs[:_TRIAL_PAIRS]))
+        trial = list(self.neural.stream(pairs[:_TRIAL_PAIRS]))
         share = agreement(pairs[:_TRIAL_PAIRS], sure[:_TRIAL_PAIRS], trial)
         if share is not None and share < _LEAST_AGREEMENT:
             message = (
@@ -40,7 +40,7 @@ class JointModel:
             return
         yield from map(join_links, sure, trial)
         yield from map(
-            join_links, islice(sure, len(trial), None), self._neural.align(pairs[len(trial) :], (), False)
+            join_links, islice(sure, len(trial), None), self.neural.align(pairs[len(trial) :], (), False)
         )
 
 

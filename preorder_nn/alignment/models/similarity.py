@@ -5,7 +5,7 @@ import numpy as np
 _TEMPERATURE = 0.04
 _NEIGHBOURHOOD = 2.0  # subwords; the pull of a link on others fades with this distance
 _ROUNDS = 2
-_OFF_DIAGONAL = 2.0
+_OFF_DIAGONAL = 1.0
 
 
 def link_probabilities(

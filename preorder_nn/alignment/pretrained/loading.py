@@ -1,5 +1,6 @@
 """Load an encoder from the Hub or a folder: only the layers that are used, and never its own code."""
 
+import warnings
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, NamedTuple
@@ -10,13 +11,16 @@ from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTo
 from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
 
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
-from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.hub import hub_error
+
+DEFAULT_ENCODER = "sentence-transformers/LaBSE"
+SPARE_ENCODER = "google-bert/bert-base-multilingual-cased"
 
 _LOADING_ERRORS = (OSError, ValueError, RuntimeError, UnpicklingError)
 # The layer whose vectors match best across languages. Elsewhere it is two thirds of the way up.
 _BEST_LAYERS = {
-    "sentence-transformers/LaBSE": 6,
+    DEFAULT_ENCODER: 6,
     "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2": 6,
 }
 
@@ -38,6 +42,21 @@ def load_settings(name: str, revision: str | None = None) -> Any:
             return AutoConfig.from_pretrained(name, revision=revision, trust_remote_code=False)
     except _LOADING_ERRORS as error:
         raise _explained(name, error) from error
+
+
+def default_encoder() -> str:
+    """The spare one, with a warning, where only that can be had."""
+    try:
+        load_settings(DEFAULT_ENCODER)
+    except PreorderError as error:
+        try:
+            load_settings(SPARE_ENCODER)
+        except PreorderError:
+            raise error from error.__cause__
+        message = f"{DEFAULT_ENCODER} cannot be had, so {SPARE_ENCODER} aligns; its links are a little worse"
+        warnings.warn(message, PreorderWarning, stacklevel=2)
+        return SPARE_ENCODER
+    return DEFAULT_ENCODER
 
 
 def best_layers(name: str) -> int:

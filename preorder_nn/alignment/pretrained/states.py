@@ -1,16 +1,15 @@
 """An encoder's vector for every subword of sentences of any length."""
 
-import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import torch
 
+from preorder_nn.alignment.pretrained.int8 import quantize
 from preorder_nn.alignment.pretrained.loading import LoadedEncoder, usable_device
 from preorder_nn.alignment.pretrained.subwords import Subwords
 
-_CPU_BATCH_TOKENS, _GPU_BATCH_TOKENS = 1024, 16384
+_CPU_BATCH_TOKENS, _GPU_BATCH_TOKENS = 768, 16384
 _MAX_WINDOW = 512
 
 
@@ -25,18 +24,28 @@ class SubwordStates:
 
     def __init__(self, encoder: LoadedEncoder, device: str = "cpu", int8: bool = True) -> None:
         self.subwords = Subwords(encoder.tokenizer)
+        self._remembered: dict[tuple[int, ...], np.ndarray] = {}
         self._device = usable_device(device)
         self._model = encoder.model.eval().to(self._device)
         on_cpu = self._device.type == "cpu"
         self._batch_tokens = _CPU_BATCH_TOKENS if on_cpu else _GPU_BATCH_TOKENS
         if on_cpu and int8:
-            _quantize(self._model)
+            self._model.set_attn_implementation("eager")  # the fused kind is slower on short sentences
+            quantize(self._model)
         # RoBERTa and its like keep two positions for padding.
         positions = getattr(self._model.config, "max_position_embeddings", _MAX_WINDOW + 2) - 2
         self._window = min(positions, _MAX_WINDOW) - len(self.subwords.prefix) - len(self.subwords.suffix)
 
     def __call__(self, sentences: Sequence[Sequence[int]]) -> list[np.ndarray]:
         """[subwords, width] for each sentence of ids. One that is too long is read in overlapping windows."""
+        new = [ids for ids in sentences if tuple(ids) not in self._remembered]
+        made = iter(self._compute(new))
+        return [self._remembered[key] if key in self._remembered else next(made) for key in map(tuple, sentences)]
+
+    def remember(self, sentences: Sequence[Sequence[int]]) -> None:
+        self._remembered.update(zip(map(tuple, sentences), self(sentences), strict=True))
+
+    def _compute(self, sentences: Sequence[Sequence[int]]) -> list[np.ndarray]:
         windows = [(number, *one) for number, ids in enumerate(sentences) for one in self._windows(len(ids))]
         rows = [sentences[number][start:end] for number, start, end, _, _ in windows]
         parts: list[list[np.ndarray]] = [[] for _ in sentences]
@@ -67,16 +76,3 @@ class SubwordStates:
             for number, states in zip(batch, output.last_hidden_state.cpu().numpy(), strict=True):
                 found[number] = states[len(prefix) : len(prefix) + len(rows[number])]
         return [found[number] for number in range(len(rows))]
-
-
-def _quantize(model: Any) -> None:
-    """Where torch cannot do it, the model stays in float32 and is only slower."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # torch plans to move this interface into another package
-        try:
-            from torch.ao.quantization import per_channel_dynamic_qconfig, quantize_dynamic
-        except ImportError:
-            return
-        # T5's layers read their weights' type, which a quantised layer lacks.
-        if torch.backends.quantized.engine != "none" and "t5" not in model.config.model_type:
-            quantize_dynamic(model, {torch.nn.Linear: per_channel_dynamic_qconfig}, inplace=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 import torch
 
-from preorder_nn.alignment.models.base import DEFAULT_ENCODER, JOINT, NEURAL, AlignerSettings
-from preorder_nn.alignment.pretrained.loading import load_settings
+from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings
+from preorder_nn.alignment.pretrained.loading import default_encoder, load_settings
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.alignment.thot import import_thot
 from preorder_nn.core.errors import PreorderError
@@ -40,9 +40,9 @@ def choose_aligner(name: str | None, encoder: str | None, pairs: int) -> dict[st
         import_thot()
         keys |= {"stem": 5} if pairs <= _FEW_PAIRS else {}  # a small corpus shows most word forms only once
     if settings.uses_encoder:
-        keys["encoder"] = encoder or DEFAULT_ENCODER
         keys |= {"device": "auto"} if has_gpu else {}
         try:
+            keys["encoder"] = encoder or default_encoder()
             load_settings(keys["encoder"])
         except PreorderError as error:
             raise PreorderError(f"{error}. Or train without one, with --aligner eflomal") from error

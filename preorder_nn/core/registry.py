@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections.abc import Callable, Iterator
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -22,6 +23,7 @@ STUDENT_CONFIG = "config.json"
 STUDENT_MODEL_TYPE = "preorder-pointer"
 STUDENT = "student"
 
+_NAME_WITH_TARGET = re.compile(r"(.{2,}):([A-Za-z]{2,3}(?:[-_][A-Za-z]{2,4})?)")
 _NO_REORDERER = f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}"
 
 
@@ -37,6 +39,7 @@ def load(name: StrPath = DEFAULT_REORDERER, *, revision: str | None = None, **op
         **options: Every reorderer takes those of `BaseReorderer`, and may have its own. An unknown one is
             an error.
     """
+    name, options = _with_target(name, options)
     kind, path, commit = _resolve(name, revision)
     factory = reorderer_factory(kind)
     _check_options(factory, options, str(name))
@@ -58,6 +61,7 @@ def load_with_cache(
     """`load` for our own pipelines. The cache is an offer, which a third party's reorderer may not take."""
     if pretokenized:
         options["pretokenized"] = True
+    name, options = _with_target(name, options)
     factory = reorderer_factory(_resolve(name, options.get("revision"))[0])
     if cache_dir and isinstance(factory, type) and issubclass(factory, BaseReorderer):
         options["cache_dir"] = cache_dir
@@ -90,6 +94,16 @@ def learning_teacher(name: str) -> Any:
 
 def read_trees(path: StrPath, tree_format: str, encoding: str | None = None) -> Iterator[Tree]:
     return _entry_point(TREE_READER_GROUP, tree_format, "tree format")(path, encoding)
+
+
+def _with_target(name: StrPath, options: dict[str, Any]) -> tuple[StrPath, dict[str, Any]]:
+    """`en-xx:ta` is `en-xx` with the option `target`, for the places that take only a name."""
+    match = _NAME_WITH_TARGET.fullmatch(name) if isinstance(name, str) else None
+    if not match or Path(name).exists():
+        return name, options
+    if "target" in options:
+        raise PreorderError(f"{name} already names its target; leave out the option target")
+    return match[1], options | {"target": match[2]}
 
 
 def _entry_point(group: str, name: str, noun: str) -> Any:

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from preorder_nn.core.registry import STUDENT_CONFIG, load
 from preorder_nn.student.backends.torch_scorer import TorchScorer, load_network
 from preorder_nn.student.folder import FORMAT_VERSION, WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork
-from preorder_nn.student.network.encoders import RangedLinear
+from preorder_nn.student.network.encoders import RangedLinear, WordEncoder
+from preorder_nn.student.network.targets import fold_target
 from preorder_nn.student.network.vocabulary import PieceVocabulary, TokenizerVocabulary
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.batches import TrainingData
@@ -39,8 +41,10 @@ def initial_network(recipe: StudentRecipe, data: TrainingData) -> PointerNetwork
     sizes, decoding = recipe.network.model_dump(), recipe.decoding.model_dump()
     if recipe.source_language != ENGLISH:
         decoding["source_language"] = recipe.source_language
+    if recipe.targets:
+        decoding["targets"] = recipe.target_codes
     if recipe.init:
-        return _continued(recipe.init, decoding)
+        return _continued(recipe.init, decoding, recipe.more_layers)
     if recipe.network.encoder:
         return _on_pretrained_encoder(recipe.network.encoder, sizes | decoding)
     if recipe.network.frozen_encoder:
@@ -64,7 +68,7 @@ def initial_network(recipe: StudentRecipe, data: TrainingData) -> PointerNetwork
     return network
 
 
-def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
+def _continued(name: str, decoding: dict[str, Any], more_layers: int) -> PointerNetwork:
     """A precedence head starts as the old head of its name, or else as the first old one."""
     student = load(name)
     if not isinstance(student, Student):
@@ -74,12 +78,21 @@ def _continued(name: str, decoding: dict[str, Any]) -> PointerNetwork:
     old = load_network(student.folder)
     keys = [*Network.model_fields, "frozen_commit", "frozen_width", "format_version"]
     sizes = {key: getattr(old.config, key) for key in keys if hasattr(old.config, key)}
-    network = PointerNetwork(PointerConfig(**sizes, **decoding))
+    if (more_layers or "targets" in decoding) and not isinstance(old.encoder, WordEncoder):
+        raise PreorderError(f"init: {name} reads a pretrained encoder, so it takes no targets or more_layers")
+    network = PointerNetwork(PointerConfig(**sizes | {"layers": sizes["layers"] + more_layers}, **decoding))
     heads = [
         0,
         *(1 + (old.head_names.index(head) if head in old.head_names else 0) for head in network.head_names),
     ]
     weights = old.state_dict()
+    if student.target:
+        arrays = {key: value.numpy() for key, value in weights.items()}
+        folded = fold_target(student.folder.config, arrays, student.target)
+        weights = {key: torch.from_numpy(value) for key, value in folded.items()}
+    for key, value in network.state_dict().items():
+        # A new layer starts by changing nothing.
+        weights.setdefault(key, 0 * value if ".merge." in key or ".contract." in key else value)
     for key in ("queries.weight", "queries.bias", "keys.weight", "keys.bias"):
         weights[key] = weights[key].unflatten(0, (-1, old.config.head_width))[heads].flatten(0, 1)
     weights["distance.table"] = weights["distance.table"][heads]
@@ -117,7 +130,7 @@ def _frozen_settings(name: str, layers: int | None) -> dict[str, Any]:
 
 
 def calibrate(network: PointerNetwork, batches: Iterable[Sequence[Sequence[str]]]) -> None:
-    """Measure the input ranges that int8 inference needs."""
+    """Measure the input ranges that int8 inference needs. The batches take the targets in turn."""
     seen: dict[RangedLinear, list[torch.Tensor]] = {
         m: [] for m in network.modules() if isinstance(m, RangedLinear)
     }
@@ -127,9 +140,8 @@ def calibrate(network: PointerNetwork, batches: Iterable[Sequence[Sequence[str]]
         seen[module].append(sizes.topk(int((1 - _RANGE_QUANTILE) * len(sizes)) + 1).values[-1])
 
     hooks = [module.register_forward_pre_hook(measure) for module in seen]
-    scorer = TorchScorer(network)
-    for sentences in batches:
-        scorer.score(sentences)
+    for sentences, target in zip(batches, cycle(network.targets or [""])):
+        TorchScorer(network, target).score(sentences)
     for hook, (module, sizes) in zip(hooks, seen.items(), strict=True):
         hook.remove()
         module.input_range.copy_(torch.stack(sizes).quantile(0.9))

@@ -48,6 +48,9 @@ class StudentFolder:
         for key, kind in _REQUIRED.items():
             if not isinstance(config.get(key), kind):  # type: ignore[arg-type]
                 raise InputError(config_path, None, f"damaged: {key!r} is missing or of the wrong type")
+        targets = config.get("targets", [])
+        if not isinstance(targets, list) or not all(isinstance(one, str) for one in targets):
+            raise InputError(config_path, None, "damaged: 'targets' is no list of language codes")
         try:
             language(str(config.get("source_language", ENGLISH)))
         except PreorderError as error:

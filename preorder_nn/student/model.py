@@ -10,6 +10,7 @@ from transformers import AutoConfig, AutoModel, AutoTokenizer, PretrainedConfig,
 from transformers import initialization as init
 from transformers.utils import ModelOutput, cached_file
 
+from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.text.line import ENGLISH, SOURCE_LANGUAGES
 from preorder_nn.student.folder import FORMAT_VERSION, MODEL_TYPE, VOCABULARY_FILE, WEIGHTS_FILE
@@ -23,6 +24,7 @@ from preorder_nn.student.network.encoders import (
     WordEncoder,
 )
 from preorder_nn.student.network.frozen import FrozenVocabulary
+from preorder_nn.student.network.targets import CODE_WIDTH, signal_sizes
 from preorder_nn.student.network.vocabulary import NO_PIECE, PieceVocabulary, TokenizerVocabulary
 from preorder_nn.student.train.recipe import Decoding, Network
 
@@ -36,7 +38,8 @@ class PointerConfig(PretrainedConfig):
         format_version: The version of the folder's format. A newer one than this release knows is refused.
         **settings: The fields of a recipe's `network` and `decoding`. `encoder` holds the settings of a
             pretrained one. A student that does not read English has `source_language`, and one with a
-            `frozen_encoder` has that encoder's `frozen_commit` and `frozen_width`.
+            `frozen_encoder` has that encoder's `frozen_commit` and `frozen_width`. One with several word
+            orders lists their languages in `targets`.
     """
 
     model_type = MODEL_TYPE
@@ -51,7 +54,8 @@ class PointerConfig(PretrainedConfig):
 
 def _oldest_version(settings: dict[str, Any]) -> int:
     """An earlier release would ignore a newer key, so it must refuse such a student."""
-    if settings.get("frozen_encoder") or settings.get("source_language", ENGLISH) not in SOURCE_LANGUAGES:
+    is_new_language = settings.get("source_language", ENGLISH) not in SOURCE_LANGUAGES
+    if settings.get("frozen_encoder") or settings.get("targets") or is_new_language:
         return 3
     return 2 if "source_language" in settings else 1
 
@@ -100,20 +104,37 @@ class PointerNetwork(PreTrainedModel):
         self.keys = RangedLinear(self.encoder.width, heads * config.head_width)
         self.distance = DistanceBias(heads, config.reach)
         self.lookahead = nn.Parameter(torch.ones(()))  # how far the pointer trusts the precedence heads
+        self.targets: list[str] = getattr(config, "targets", [])
+        if self.targets:
+            self._signal_sizes = signal_sizes(vars(config))
+            self.target_codes = nn.Parameter(torch.zeros(len(self.targets), CODE_WIDTH))
+            self.target_basis = nn.Parameter(torch.zeros(CODE_WIDTH, sum(self._signal_sizes)))
         self.post_init()
 
-    def forward(self, input_ids: Tensor | None = None, **encoder_inputs: Tensor) -> PointerOutput:
+    def forward(
+        self, input_ids: Tensor | None = None, target_ids: Tensor | None = None, **encoder_inputs: Tensor
+    ) -> PointerOutput:
         """Score every pair of words.
 
         Args:
             input_ids: The pieces of a batch of sentences, from `vocabulary.encode`.
+            target_ids: For a student with several targets, each sentence's place in `targets`.
             **encoder_inputs: What else `vocabulary.encode` gave, for a pretrained or frozen encoder.
         """
-        states = self.encoder(*([] if input_ids is None else [input_ids]), **encoder_inputs)
+        if self.targets:
+            if target_ids is None:
+                raise PreorderError("this student has several targets, so it needs target_ids")
+            signals = nn.functional.normalize(self.target_codes[target_ids], dim=-1) @ self.target_basis
+            *shifts, scales = signals[:, None].split(self._signal_sizes, -1)
+            states = self.encoder(input_ids, shifts)
+            asking = self.queries(states) * (1 + scales)
+        else:
+            states = self.encoder(*([] if input_ids is None else [input_ids]), **encoder_inputs)
+            asking = self.queries(states)
         size, nodes, _ = states.shape
         queries, keys = (
-            layer(states).view(size, nodes, -1, self.config.head_width).transpose(1, 2)
-            for layer in (self.queries, self.keys)
+            side.view(size, nodes, -1, self.config.head_width).transpose(1, 2)
+            for side in (asking, self.keys(states))
         )
         scores = (queries @ keys.transpose(-1, -2)).float() * self.config.head_width**-0.5 + self.distance(
             nodes
@@ -138,6 +159,9 @@ class PointerNetwork(PreTrainedModel):
         elif module is self:
             init.zeros_(self.distance.table)
             init.ones_(self.lookahead)
+            if self.targets:
+                init.normal_(self.target_codes, std=0.3)
+                init.zeros_(self.target_basis)
 
     def save_pretrained(self, save_directory: str | Path, **options: Any) -> None:
         """Write the configuration, the weights and the vocabulary.

@@ -11,6 +11,7 @@ from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.n_best import Group, ScoredOrder
 from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
+from preorder_nn.core.targets import choose_target
 from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.student.folder import DECODERS, StudentFolder
 
@@ -27,6 +28,7 @@ class Student(BaseReorderer):
     """A pointer network that needs no parser.
 
     Args:
+        target: The language to order for, as an ISO 639 or FLORES code, where the student has several.
         decoder: "greedy", "beam" or "bracket". By default the student's own.
         beam_size: For "beam", which it implies.
         cohesion: For "bracket": how much keeping likely neighbours together counts against tau.
@@ -41,6 +43,7 @@ class Student(BaseReorderer):
         self,
         *,
         path: StrPath,
+        target: str | None = None,
         decoder: str | None = None,
         beam_size: int | None = None,
         cohesion: float | None = None,
@@ -53,6 +56,8 @@ class Student(BaseReorderer):
         self.folder = StudentFolder.open(Path(path).resolve())
         config = self.folder.config
         self.read_language(config.get("source_language", ENGLISH))
+        self.targets: tuple[str, ...] = tuple(config.get("targets", ()))
+        self.target = choose_target(Path(path).name, target, self.targets)
         implied = (
             "beam" if beam_size is not None else "bracket" if cohesion is not None else config["decoder"]
         )
@@ -84,7 +89,8 @@ class Student(BaseReorderer):
     def settings(self) -> dict[str, str]:
         detail = {"greedy": "", "beam": f"-{self.beam_size}", "bracket": f"-{self.cohesion}"}[self.decoder]
         # Device and backend only round differently, so they do not make this another reorderer.
-        return {"model": self._digest, "decoder": self.decoder + detail}
+        target = {"target": self.target} if self.target else {}
+        return {"model": self._digest, **target, "decoder": self.decoder + detail}
 
     @property
     def former_signature(self) -> str:
@@ -128,10 +134,10 @@ class Student(BaseReorderer):
         if self.backend == "torch":
             from preorder_nn.student.backends.torch_scorer import TorchScorer
 
-            return TorchScorer.load(self.folder, self._usable_device())
+            return TorchScorer.load(self.folder, self._usable_device(), self.target)
         from preorder_nn.student.backends.onnx_scorer import OnnxScorer
 
-        return OnnxScorer(self.folder, int8=self.backend == "onnx-int8")
+        return OnnxScorer(self.folder, self.backend == "onnx-int8", self.target)
 
     def _usable_device(self) -> str:
         """CUDA and MPS do not survive a fork, which is how `DataLoader` and `datasets.map` start workers."""

@@ -2,7 +2,7 @@
 
 import json
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -160,7 +160,7 @@ class LearnedTeacher(Teacher[T]):
         parser = SpacyParser(options.pop("parser", None), cache_dir)
         settings = check_options(cls.Settings, options, cls.name)
         chunks = chunked(progress(examples, f"learning {cls.name}"), _CHUNK_SENTENCES)
-        totals = {"lines": 0, "failed": 0, "observed": 0}
+        totals = {"lines": 0, "failed": 0}
 
         def observations() -> Iterator[Any]:
             for observed, lines, failed in map_in_order(
@@ -168,24 +168,52 @@ class LearnedTeacher(Teacher[T]):
             ):
                 totals["lines"] += lines
                 totals["failed"] += failed
-                totals["observed"] += len(observed)
                 yield from observed
-            if not totals["observed"]:
+
+        cls.write_rules(output, observations(), settings)
+        if totals["failed"]:
+            warn_of_failures(totals["failed"], totals["lines"])
+
+    @classmethod
+    def write_rules(cls, output: StrPath, observations: Iterator[Any], settings: Any) -> None:
+        """Estimate rules, and write their folder.
+
+        Args:
+            output: The folder to write.
+            observations: What `observe` returned for each sentence.
+            settings: The learning options, as an instance of `Settings`.
+        """
+        sentences = 0
+
+        def counted() -> Iterator[Any]:
+            nonlocal sentences
+            for observation in observations:
+                sentences += 1
+                yield observation
+            if not sentences:
                 raise PreorderError("there is nothing to learn from: no sentence has both a parse and links")
 
         with output_folder(output) as folder:
-            rules = [json.dumps(rule, ensure_ascii=False) for rule in cls.estimate(observations(), settings)]
+            rules = [json.dumps(rule, ensure_ascii=False) for rule in cls.estimate(counted(), settings)]
             manifest = Manifest(
                 format_version=FORMAT_VERSION,
                 teacher=cls.name,
                 settings=settings.model_dump(mode="json"),
-                sentences=totals["observed"],
+                sentences=sentences,
                 rules=len(rules),
             )
             write_lines(folder / RULES_FILE, rules)
             write_lines(folder / RULES_MANIFEST, [manifest.model_dump_json(indent=2)])
-        if totals["failed"]:
-            warn_of_failures(totals["failed"], totals["lines"])
+
+    @staticmethod
+    def parse_with(parser: SpacyParser, sentences: list[list[str]]) -> Sequence[Tree]:
+        """The trees to learn from.
+
+        Args:
+            parser: The parser.
+            sentences: Lists of plain words.
+        """
+        return parser.parse(sentences)
 
     @classmethod
     def _observe_all(
@@ -204,7 +232,9 @@ class LearnedTeacher(Teacher[T]):
         pieces = [(words, links) for words, links in pieces if links]
         if pieces:
             parsed += zip(
-                parser.parse([words for words, _ in pieces]), (links for _, links in pieces), strict=True
+                cls.parse_with(parser, [words for words, _ in pieces]),
+                (links for _, links in pieces),
+                strict=True,
             )
         usable = [(tree, links) for tree, links in parsed if not isinstance(tree, FailedParse)]
         observed = [cls.observe(cls.adapted(tree), links, settings) for tree, links in usable if links]

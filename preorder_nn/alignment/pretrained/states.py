@@ -40,7 +40,9 @@ class SubwordStates:
         """[subwords, width] for each sentence of ids. One that is too long is read in overlapping windows."""
         new = [ids for ids in sentences if tuple(ids) not in self._remembered]
         made = iter(self._compute(new))
-        return [self._remembered[key] if key in self._remembered else next(made) for key in map(tuple, sentences)]
+        return [
+            self._remembered[key] if key in self._remembered else next(made) for key in map(tuple, sentences)
+        ]
 
     def remember(self, sentences: Sequence[Sequence[int]]) -> None:
         self._remembered.update(zip(map(tuple, sentences), self(sentences), strict=True))

@@ -6,8 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from preorder_nn.core.bracketing import Groups
 from preorder_nn.core.runtime.parallel import chunked
-from preorder_nn.student.network.decoders import Groups, decode_brackets, decode_pointer
+from preorder_nn.student.network.decoders import decode_brackets, decode_pointer
 
 
 class WordPairScorer(Protocol):

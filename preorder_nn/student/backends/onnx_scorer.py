@@ -8,6 +8,7 @@ from safetensors.numpy import load_file
 
 from preorder_nn.student.backends.onnx_graph import build_graph
 from preorder_nn.student.folder import VOCABULARY_FILE, WEIGHTS_FILE, StudentFolder
+from preorder_nn.student.network.targets import fold_target
 from preorder_nn.student.network.vocabulary import CASES, PieceVocabulary
 
 
@@ -17,11 +18,12 @@ class OnnxScorer:
     Args:
         folder: The student.
         int8: Whether to compute in 8-bit integers, which is about twice as fast as float32.
+        target: One of the student's targets, if it has several.
     """
 
     default_batch_words = 768  # a batch's activations stay in the second-level cache
 
-    def __init__(self, folder: StudentFolder, int8: bool) -> None:
+    def __init__(self, folder: StudentFolder, int8: bool, target: str | None = None) -> None:
         weights = {
             name: array.astype(np.float32) for name, array in load_file(folder.path / WEIGHTS_FILE).items()
         }
@@ -32,6 +34,8 @@ class OnnxScorer:
             raise ValueError(f"{VOCABULARY_FILE} is not the vocabulary of these weights")
         if f"encoder.layers.{folder.config['layers']}.taps" in weights:
             raise ValueError("the weights have more layers than the configuration")
+        if target:
+            weights = fold_target(folder.config, weights, target)
         self.lookahead = float(weights["lookahead"])
         # A network that was saved without `calibrate` has no ranges, and runs in float32.
         int8 = int8 and all(value > 0 for name, value in weights.items() if name.endswith("input_range"))

@@ -14,23 +14,26 @@ from preorder_nn.student.quiet import quiet_transformers
 class TorchScorer:
     default_batch_words = 8192
 
-    def __init__(self, network: PointerNetwork) -> None:
+    def __init__(self, network: PointerNetwork, target: str | None = None) -> None:
         self.network = network
+        self._target_id = network.targets.index(target) if target else None
         self.lookahead = network.lookahead.item()
 
     @classmethod
-    def load(cls, folder: StudentFolder, device: str) -> "TorchScorer":
+    def load(cls, folder: StudentFolder, device: str, target: str | None = None) -> "TorchScorer":
         network = load_network(folder)
         if device == "auto":
             device = str(torch.accelerator.current_accelerator(check_available=True) or "cpu")
         try:
-            return cls(network.to(device).eval())
+            return cls(network.to(device).eval(), target)
         except (RuntimeError, AssertionError, ImportError) as error:
             raise PreorderError(f"cannot use the device {device!r}: {str(error).splitlines()[0]}") from error
 
     @torch.inference_mode()
     def score(self, sentences: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
         inputs = self.network.vocabulary.encode(sentences)  # type: ignore[union-attr]
+        if self._target_id is not None:
+            inputs["target_ids"] = np.full(len(sentences), self._target_id)
         output = self.network(
             **{name: torch.from_numpy(ids).to(self.network.device) for name, ids in inputs.items()}
         )

@@ -3,6 +3,7 @@
 `onnx_graph.py` restates `WordEncoder` for ONNX Runtime; a test holds the two equal.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import torch
@@ -54,7 +55,10 @@ class Layer(nn.Module):
         self.expand = RangedLinear(width, config.feed_forward)
         self.contract = RangedLinear(config.feed_forward, width)
 
-    def forward(self, states: Tensor) -> Tensor:
+    def forward(
+        self, states: Tensor, shift: Tensor | None = None, hidden_shift: Tensor | None = None
+    ) -> Tensor:
+        states = states if shift is None else states + shift
         size, nodes, _ = states.shape
         projected = self.projection(normalize(states)).view(size, nodes, 3, self.heads, -1)
         queries, keys, values = projected.permute(2, 0, 3, 1, 4)
@@ -63,7 +67,9 @@ class Layer(nn.Module):
         states = states + self.merge(attended.transpose(1, 2).reshape(size, nodes, -1))
         padded = functional.pad(normalize(states), (0, 0, 1, 1))
         mixed = padded[:, :-2] * self.taps[0] + padded[:, 1:-1] * self.taps[1] + padded[:, 2:] * self.taps[2]
-        return states + self.contract(self.expand(mixed).relu())
+        hidden = self.expand(mixed)
+        hidden = hidden if hidden_shift is None else hidden + hidden_shift.to(hidden.dtype)
+        return states + self.contract(hidden.relu())
 
 
 def normalize(states: Tensor) -> Tensor:
@@ -86,11 +92,12 @@ class WordEncoder(nn.Module):
         self.lexicon: Any = None  # in training only: see `train/lexicon.py`
         self.dropout = 0.0  # likewise
 
-    def forward(self, input_ids: Tensor) -> Tensor:
+    def forward(self, input_ids: Tensor, shifts: Sequence[Tensor] = ()) -> Tensor:
+        """`shifts` are those of `targets.py`, two for each layer."""
         states = self.embedding(input_ids).sum(2)
         if self.lexicon is not None:
             states = states + self.lexicon(input_ids)
-        return _through(self.layers, states, self.dropout * self.training)
+        return _through(self.layers, states, self.dropout * self.training, shifts)
 
 
 class FrozenEncoder(nn.Module):
@@ -113,9 +120,10 @@ class FrozenEncoder(nn.Module):
         return _through(self.layers, self.adapter(with_start), dropout)
 
 
-def _through(layers: nn.ModuleList, states: Tensor, dropout: float) -> Tensor:
-    for layer in layers:
-        states = states + functional.dropout(layer(states) - states, dropout) if dropout else layer(states)
+def _through(layers: nn.ModuleList, states: Tensor, dropout: float, shifts: Sequence[Tensor] = ()) -> Tensor:
+    for number, layer in enumerate(layers):
+        changed = layer(states, *shifts[2 * number : 2 * number + 2])
+        states = states + functional.dropout(changed - states, dropout) if dropout else changed
     return normalize(states)
 
 

@@ -3,9 +3,10 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import compress, count
+from typing import Any
 
 import numpy as np
 
@@ -27,17 +28,26 @@ class Batch:
     sentences: list[list[str]]
     ranks: np.ndarray  # [sentences, slots, words]
     weights: np.ndarray  # [sentences, slots]; 0 where the sentence has no signal for the slot
+    target_ids: np.ndarray  # [sentences]: places in the recipe's targets
 
 
 class _Pool:
     """One corpus: its usable pieces, and per slot the signals to draw from."""
 
     def __init__(
-        self, source: TrainingCorpus, corpus: LabelledCorpus, slots: Sequence[str], usable: np.ndarray
+        self, source: TrainingCorpus, corpus: LabelledCorpus, recipe: StudentRecipe, usable: np.ndarray
     ) -> None:
+        slots = [POINTER, *sorted(recipe.decoding.precedence_heads)]
+        codes, targets = recipe.target_codes, recipe.targets_of(source)
+        self.target_ids = np.array([codes.index(target) for target in targets] or [0])
+        shares = np.array([*recipe.targets.values()] or [1])[self.target_ids]
+        self.shares = shares / shares.sum()
         self.corpus, self.repeat, self.pieces = corpus, source.repeat, np.flatnonzero(usable)
         self.words = np.array(corpus.word_types, object)
-        self.labels = np.stack([corpus.ranks(signal) for signal in source.signals])
+        self.labels = np.array(
+            [[corpus.ranks(one, target) for one in source.signals] for target in targets or [""]]
+        )
+        corpus.forget_other_targets()
         self.weights = np.array([[signal.trains.get(slot, 0) for signal in source.signals] for slot in slots])
 
     def draw(self, pieces: np.ndarray, length: int, random: np.random.Generator) -> tuple[np.ndarray, ...]:
@@ -46,14 +56,18 @@ class _Pool:
         totals = self.weights.sum(axis=1)
         throws = random.random((len(pieces), len(totals), 1)) * totals[:, None]
         chosen = (throws < self.weights.cumsum(axis=1)).argmax(axis=2)
-        ranks = self.labels[chosen[:, :, None], index[:, None, :]]
-        return self.words[self.corpus.word_ids[index]], ranks, np.tile(totals, (len(pieces), 1))
+        targets = np.zeros(len(pieces), int)
+        if len(self.shares) > 1:
+            targets = random.choice(len(self.shares), len(pieces), p=self.shares)
+        ranks = self.labels[targets[:, None, None], chosen[:, :, None], index[:, None, :]]
+        words = self.words[self.corpus.word_ids[index]]
+        return words, ranks, np.tile(totals, (len(pieces), 1)), self.target_ids[targets]
 
 
 class TrainingData:
     def __init__(self, recipe: StudentRecipe, workers: int | None) -> None:
         self._settings, self.has_noise = recipe.training, True
-        slots = [POINTER, *sorted(recipe.decoding.precedence_heads)]
+        teachers: dict[str, Any] = {}
         held_out = _held_out_keys(recipe)
         self._pools = []
         self.sizes: dict[str, dict[str, int]] = {}
@@ -61,7 +75,7 @@ class TrainingData:
             corpus = (
                 LabelledTrees(source, recipe.links, recipe.cache_dir)
                 if source.trees
-                else LabelledCorpus(source.corpus, "train", recipe.links, recipe.cache_dir, workers)
+                else LabelledCorpus(source.corpus, "train", recipe.links, recipe.cache_dir, workers, teachers)
             )
             leaked = np.array([key in held_out for key in _piece_keys(corpus)], bool)
             usable = (corpus.lengths > 1) & (corpus.lengths <= recipe.training.max_words) & ~leaked
@@ -69,7 +83,7 @@ class TrainingData:
                 raise PreorderError(
                     f"data.{name}: no sentence of 2 to max_words words is left outside dev and exclude"
                 )
-            self._pools.append(_Pool(source, corpus, slots, usable))
+            self._pools.append(_Pool(source, corpus, recipe, usable))
             self.sizes[name] = {
                 "sentences": int(usable.sum()),
                 "words": int(corpus.lengths[usable].sum()),
@@ -117,12 +131,12 @@ class TrainingData:
 
     def _build(self, length: int, members: np.ndarray, random: np.random.Generator) -> Batch:
         parts = [
-            pool.draw(members[members[:, 0] == number, 1], length, random)
-            for number, pool in enumerate(self._pools)
+            self._pools[number].draw(members[members[:, 0] == number, 1], length, random)
+            for number in np.unique(members[:, 0])
         ]
-        words, ranks, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+        words, ranks, weights, target_ids = (np.concatenate(column) for column in zip(*parts, strict=True))
         if not self.has_noise:
-            return Batch(words.tolist(), ranks.astype(np.int64), weights.astype(np.float32))
+            return Batch(words.tolist(), ranks.astype(np.int64), weights.astype(np.float32), target_ids)
         for row in np.argwhere(random.random(words.shape) < self._settings.unknown_words).tolist():
             words[tuple(row)] = _garble(words[tuple(row)])
         sentences = words.tolist()
@@ -131,7 +145,7 @@ class TrainingData:
                 sentences[number] = [word.lower() for word in sentences[number]]
             elif throw > 1 - self._settings.upper_case:
                 sentences[number] = [word.upper() for word in sentences[number]]
-        return Batch(sentences, ranks.astype(np.int64), weights.astype(np.float32))
+        return Batch(sentences, ranks.astype(np.int64), weights.astype(np.float32), target_ids)
 
 
 def _garble(word: str) -> str:

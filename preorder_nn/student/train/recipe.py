@@ -1,21 +1,32 @@
 """The format of a student's recipe; docs/training.md explains each key."""
 
+import json
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, InputFile, Schema, load_document
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_text
 from preorder_nn.core.registry import load, read_trees
+from preorder_nn.core.targets import target_code
 from preorder_nn.core.text.layout import MAX_PIECE_WORDS
 
 FORMAT_VERSION = 1
 POINTER = "pointer"
+EACH_TARGET = "{target}"
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -89,6 +100,7 @@ class TrainingCorpus(Schema):
     signals: list[Signal] = Field(default_factory=list)
     repeat: PositiveFloat = 1  # how often an epoch holds each sentence; 0.5 samples half
     trees: str | None = None  # the source is a treebank in this format, and the teachers order its trees
+    target: str | None = None  # one of the recipe's targets; by default the corpus serves them all
 
     @model_validator(mode="after")
     def _check(self) -> "TrainingCorpus":
@@ -142,6 +154,9 @@ class StudentRecipe(Schema):
     output: AnyPath
     cache_dir: AnyPath = Path("runs/cache")
     init: str | None = None  # a student to go on from, with its vocabulary and sizes
+    more_layers: NonNegativeInt = 0  # on top of those of `init`
+    # Languages, each with its share of the corpora that serve them all.
+    targets: dict[str, PositiveFloat] = Field(default_factory=dict)
     embeddings: str | None = None  # a pretrained model whose word vectors our own encoder starts from
     network: Network = Network()
     decoding: Decoding = Decoding()
@@ -150,8 +165,54 @@ class StudentRecipe(Schema):
     links: LinkFilter = LinkFilter()
     training: Training
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_corpus_for_each_target(cls, content: Any) -> Any:
+        """A corpus whose links are in a file such as `news.{target}.align` stands for one for each target."""
+        if not isinstance(content, dict) or not all(
+            isinstance(content.get(key), dict) for key in ("data", "targets")
+        ):
+            return content
+        data = {}
+        for name, source in content["data"].items():
+            corpus = json.dumps(source.get("corpus"), default=str) if isinstance(source, dict) else ""
+            if EACH_TARGET not in corpus:
+                data[name] = source
+                continue
+            for target in map(str, content["targets"]):
+                own = json.loads(corpus.replace(EACH_TARGET, target))
+                data[f"{name}-{target}"] = source | {"corpus": own, "target": target}
+        return content | {"data": data}
+
+    @model_validator(mode="after")
+    def _check_targets(self) -> "StudentRecipe":
+        codes = self.target_codes
+        if len(set(codes)) < len(codes):
+            raise ValueError(f"targets names the language {max(codes, key=codes.count)} twice")
+        if codes and (self.network.encoder or self.network.frozen_encoder):
+            raise ValueError("targets has no effect with a pretrained encoder")
+        for name, source in self.data.items():
+            teachers = [teacher for signal in source.signals for teacher in signal.teachers]
+            if source.target and target_code(source.target) not in codes:
+                raise ValueError(f"data.{name}: {source.target} is not among the recipe's targets")
+            if not codes and any(EACH_TARGET in teacher for teacher in teachers):
+                raise ValueError(f"data.{name}: {EACH_TARGET} needs the recipe to have targets")
+            is_shared = not source.corpus.dev and all(signal.kind == "teacher" for signal in source.signals)
+            if (
+                codes
+                and not source.target
+                and not (is_shared and all(EACH_TARGET in one for one in teachers))
+            ):
+                raise ValueError(
+                    f"data.{name} needs a target, unless it has no dev set and only teachers such as "
+                    f"'FOLDER:{EACH_TARGET}' label it"
+                )
+        return self
+
     @model_validator(mode="after")
     def _check(self) -> "StudentRecipe":
+        if self.more_layers and not self.init:
+            raise ValueError("more_layers has no effect without init")
         if self.init and "network" in self.model_fields_set:
             raise ValueError("network has no effect with init, which brings its own")
         if self.embeddings and (self.init or self.network.encoder or self.network.frozen_encoder):
@@ -181,6 +242,14 @@ class StudentRecipe(Schema):
         return self
 
     @property
+    def target_codes(self) -> list[str]:
+        return list(map(target_code, self.targets))
+
+    def targets_of(self, source: TrainingCorpus) -> list[str]:
+        """The codes of those that this corpus trains."""
+        return [target_code(source.target)] if source.target else self.target_codes
+
+    @property
     def source_language(self) -> str:
         return next(iter(self.data.values())).corpus.source_language
 
@@ -194,7 +263,7 @@ def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | No
     names |= {source.corpus.aligner.preorder for source in recipe.data.values()} | {recipe.init or "identity"}
     for name in sorted(names):
         try:
-            _ = load(name).signature
+            _ = load(name.replace(EACH_TARGET, next(iter(recipe.targets), ""))).signature
         except PreorderError as error:
             raise InputError(path, None, str(error)) from error
     for source in recipe.data.values():

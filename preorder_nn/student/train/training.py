@@ -150,7 +150,8 @@ class _Run:
         )
         # Without the newer keys where they are unused, a run that an earlier release began goes on.
         newer: list[tuple[dict[str, Any], str, Any]] = [(plan, "embeddings", None)]
-        newer += [(source, "trees", None) for source in plan["data"].values()]
+        newer += [(plan, "more_layers", 0), (plan, "targets", {})]
+        newer += [(source, name, None) for source in plan["data"].values() for name in ("trees", "target")]
         newer += [(plan["network"], name, None) for name in ("frozen_encoder", "frozen_layers")]
         newer += [(plan["training"], "accumulation", 1), (plan["training"], "dropout", 0)]
         for part, name, unused in newer:
@@ -209,6 +210,8 @@ class _Run:
             return torch.from_numpy(values).to(self.accelerator.device)
 
         inputs = {name: tensor(ids) for name, ids in self.network.vocabulary.encode(batch.sentences).items()}
+        if self.recipe.targets:
+            inputs["target_ids"] = tensor(batch.target_ids)
         words = self.settings.batch_words * self.settings.accumulation
         loss = self.objective(inputs, tensor(batch.ranks), tensor(batch.weights)) / words
         if not loss.isfinite():
@@ -218,15 +221,17 @@ class _Run:
 
     def _validate(self, loss: float) -> None:
         self.network.eval()
-        scorer = TorchScorer(self.network)
-        verdicts = [dev.judge(name, scorer, self.recipe.decoding) for name, dev in self.dev_sets.items()]
+        verdicts = [
+            dev.judge(name, TorchScorer(self.network, dev.target), self.recipe.decoding)
+            for name, dev in self.dev_sets.items()
+        ]
         scores = {one.name: one.student for one in verdicts}
         tau = round(mean(score["tau"] for score in scores.values()), 3)
         history, step = self.record["history"], self.record["step"]
         if all(tau >= earlier["tau"] for earlier in history):
             self.record |= {"best_step": step, "verdicts": list(map(asdict, verdicts))}
             if not self.network.config.frozen_encoder:  # such a student never runs in int8
-                batches = islice(self.data.batches(), _CALIBRATION_BATCHES)
+                batches = islice(self.data.batches(), max(_CALIBRATION_BATCHES, len(self.recipe.targets)))
                 calibrate(self.network, (batch.sentences for batch in batches))
             save_student(self.network, self.recipe.output)
         history.append({"step": step, "loss": round(loss, 4), "tau": tau, "dev": scores})

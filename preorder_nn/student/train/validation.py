@@ -14,8 +14,9 @@ class DevSet:
     def __init__(self, source: TrainingCorpus, recipe: StudentRecipe, workers: int | None) -> None:
         corpus = LabelledCorpus(source.corpus, "dev", recipe.links, recipe.cache_dir, workers)
         has_links = source.corpus.has_links("dev")
+        self.target = next(iter(recipe.targets_of(source)), "")
         ranks = (
-            corpus.link_ranks() if has_links else corpus.teacher_ranks(str(source.first_teacher))
+            corpus.link_ranks() if has_links else corpus.teacher_ranks(str(source.first_teacher), self.target)
         ).tolist()
         self.sentences = list(corpus.pieces())
         self.links = [

@@ -20,7 +20,7 @@ from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.text.plain import plain_form
 from preorder_nn.core.text.words import WordSplitter
 
-# Neither these nor a near relative were in LaBSE's training text. They get eflomal's links too, or only those.
+# LaBSE saw neither these nor a near relative. They get eflomal's links too, or only those.
 UNKNOWN_TO_ENCODER = "bem ckb div dzo ewe fij fuc nde nso orm shi ssw tah tir ton tsn ven"
 
 
@@ -32,7 +32,8 @@ def main(
 ) -> None:
     data, splitter = Path(os.environ["PREORDER_DATA"]) / "many", WordSplitter()
     english = {
-        name: [splitter(line).plain for line in read_lines(data / f"{name}.eng.gz")] for name in {"train", part}
+        name: [splitter(line).plain for line in read_lines(data / f"{name}.eng.gz")]
+        for name in {"train", part}
     }
 
     def pairs(name: str, code: str) -> list[WordPair]:

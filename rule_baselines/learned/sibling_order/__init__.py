@@ -1,0 +1,1 @@
+"""Our own learned teacher: which of two sibling phrases goes first."""

@@ -30,7 +30,7 @@ $(VENV)/.installed: pyproject.toml
 demo: install
 	@printf '%s\n' "John can hit the ball." "Where did you buy the book that I read yesterday?" \
 		"The temple was built by a monk who studied in China, and it burned down in 1467." \
-		| $(RUN) -m preorder_nn reorder -m en-ja-v2
+		| $(RUN) -m preorder_nn reorder --to ja
 
 test: install
 	$(RUN) -m pytest -q -n 2 --dist loadscope

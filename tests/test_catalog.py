@@ -18,7 +18,7 @@ from rule_baselines.teacher import Teacher
 
 
 def test_the_list_is_a_table_for_choosing(capsys):
-    catalog.list_reorderers()
+    catalog.list_reorderers(everything=True)
     heading, *lines = capsys.readouterr().out.splitlines()
     rows = {name: rest for name, *rest in (re.split("  +", line) for line in lines)}
     assert heading.split()[:5] == ["NAME", "FROM", "TO", "KIND", "PARSER"]

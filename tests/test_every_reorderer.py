@@ -11,11 +11,15 @@ from preorder_nn import load
 from preorder_nn.core.registry import bundled_models, registered_names, reorderer_factory
 
 NAMES = [name for name in registered_names() if not hasattr(reorderer_factory(name), "learn")] + [
-    name
+    name.replace("en-xx", "en-xx:ta")
     for name in bundled_models()
     if name != "sov-en"  # it needs a download, and has tests of its own
 ]
-STUDENTS = [name for name, folder in bundled_models().items() if (folder / "config.json").exists()]
+STUDENTS = [
+    name.replace("en-xx", "en-xx:ja")
+    for name, folder in bundled_models().items()
+    if (folder / "config.json").exists()
+]
 
 FRAGMENTS = [
     *[

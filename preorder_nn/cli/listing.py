@@ -7,14 +7,24 @@ and `needs_parser`. What it does not say is shown as "?".
 import inspect
 import re
 from functools import partial
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from preorder_nn.core.identity import Identity
 from preorder_nn.core.io.files import read_text
-from preorder_nn.core.registry import STUDENT_CONFIG, bundled_models, registered_names, reorderer_factory
+from preorder_nn.core.recommendations import Recommendation, recommendations
+from preorder_nn.core.registry import (
+    REORDERER_GROUP,
+    STUDENT_CONFIG,
+    bundled_folder,
+    bundled_models,
+    registered_names,
+    reorderer_factory,
+)
 
 _UNKNOWN = "?"
+_OURS = ("preorder_nn.", "rule_baselines.")
 _KINDS = ("student", "rules", "learned rules", "learner", "baseline", "other", "broken")
 _CARD = re.compile(r"(?:---\n(?P<metadata>.*?)\n---\n)?(?:\s*#[^\n]*\n)?(?P<text>.*)", re.DOTALL)
 _LINK = re.compile(r"\[([^]]*)]\([^)]*\)")
@@ -31,6 +41,16 @@ class Row(NamedTuple):
 
 
 HEADING = Row("NAME", "FROM", "TO", "KIND", "PARSER", "WHAT IT IS")
+LANGUAGE_HEADING = Recommendation("--to", "LANGUAGE", "REORDERER", "SCORE", "SOURCE ORDER", "TESTED ON")
+
+_ALSO_CURRENT = ("ja-en", "en-sov-v2", "precedence-tuned-v2", "identity")
+
+
+def current_rows() -> list[Row]:
+    """What `--to` takes, the best of ours for other jobs, and all that other packages have registered."""
+    chosen = {row.reorderer.partition(":")[0] for row in recommendations(bundled_folder()).values()}
+    foreign = {one.name for one in entry_points(group=REORDERER_GROUP) if not one.module.startswith(_OURS)}
+    return [row for row in reorderer_rows() if row.name in {*chosen, *_ALSO_CURRENT, *foreign}]
 
 
 def reorderer_rows() -> list[Row]:

@@ -9,11 +9,18 @@ import typer
 
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
-from preorder_nn.core.registry import TREE_READER_GROUP
+from preorder_nn.core.registry import TREE_READER_GROUP, best_reorderer
 
-Model = Annotated[
-    str,
-    typer.Option("--model", "-m", help="A name from `preorder-nn list`, a rule file, a folder or a Hub id."),
+_MODEL = typer.Option(
+    "--model", "-m", help="A name from `preorder-nn list`, a rule file, a folder or a Hub id."
+)
+Model = Annotated[str, _MODEL]
+OptionalModel = Annotated[str | None, _MODEL]
+To = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LANGUAGE", help="Take the best bundled reorderer for this target, such as ja or tam."
+    ),
 ]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Written whole or not at all. Default: standard output.")
@@ -96,6 +103,13 @@ def parse_options(settings: Sequence[str] | None, **flags: Any) -> dict[str, Any
 
         options |= dict(map(parse_setting, settings))
     return options
+
+
+def chosen_for(target: str, source_language: str | None = None) -> str:
+    """The name that `--to` stands for, which the user is told."""
+    name = best_reorderer(target, source_language)
+    typer.echo(f"preorder-nn: --to {target} is -m {name}", err=True)
+    return name
 
 
 def names_trees(corpus_format: CorpusFormat) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 from preorder_nn.core import hub
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath
+from preorder_nn.core.recommendations import best_for
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
 
 DEFAULT_REORDERER = "en-ja"
@@ -27,19 +28,27 @@ _NAME_WITH_TARGET = re.compile(r"(.{2,}):([A-Za-z]{2,3}(?:[-_][A-Za-z]{2,4})?)")
 _NO_REORDERER = f"not a reorderer: it has neither {STUDENT_CONFIG} nor {RULES_MANIFEST}"
 
 
-def load(name: StrPath = DEFAULT_REORDERER, *, revision: str | None = None, **options: Any) -> Reorderer:
+def load(
+    name: StrPath | None = None, *, to: str | None = None, revision: str | None = None, **options: Any
+) -> Reorderer:
     """Load a bundled model, a registered teacher, a rule file, a folder or a Hub id, tried in this order.
 
     >>> load("identity", pretokenized=True)("a b.").words
     ['a', 'b.']
 
     Args:
-        name: What to load. `preorder-nn list` shows the bundled models and the teachers.
+        name: What to load. `preorder-nn list` shows the bundled models and the teachers. `en-xx:ta` is
+            `en-xx` with the option `target`. Without a name or `to`, it is `en-ja`.
+        to: In place of a name, a target language, for which the best bundled reorderer is loaded.
         revision: For a Hub id, the branch, tag or commit to fetch. By default the main branch.
         **options: Every reorderer takes those of `BaseReorderer`, and may have its own. An unknown one is
             an error.
     """
-    name, options = _with_target(name, options)
+    if to is not None:
+        if name is not None or "target" in options:
+            raise PreorderError("`to` chooses the reorderer and its target; give either it or a name")
+        name = best_reorderer(to, options.get("source_language"))
+    name, options = _with_target(DEFAULT_REORDERER if name is None else name, options)
     kind, path, commit = _resolve(name, revision)
     factory = reorderer_factory(kind)
     _check_options(factory, options, str(name))
@@ -72,11 +81,19 @@ def registered_names() -> list[str]:
     return sorted(entry_points(group=REORDERER_GROUP).names - {STUDENT})
 
 
-def bundled_models() -> dict[str, Path]:
+def best_reorderer(target: str, source_language: str | None = None) -> str:
+    """The name of the best bundled reorderer for a target language."""
+    return best_for(bundled_folder(), target, source_language)
+
+
+def bundled_folder() -> Path:
     package = Path(__file__).parents[1]
     # The wheel holds them inside the package; a checkout holds them beside it.
-    folder = package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
-    return {path.name: path for path in sorted(folder.glob("[!.]*")) if path.is_dir()}
+    return package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
+
+
+def bundled_models() -> dict[str, Path]:
+    return {path.name: path for path in sorted(bundled_folder().glob("[!.]*")) if path.is_dir()}
 
 
 def reorderer_factory(name: str) -> Any:

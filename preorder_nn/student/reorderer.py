@@ -104,7 +104,10 @@ class Student(BaseReorderer):
         from preorder_nn.student.backends.inference import find_orders
 
         search = self.decoder, self.beam_size, self.cohesion
-        orders = find_orders(self._scorer(), sentences, *search, self.batch_words, groups)
+        scorer = self._scorer()
+        if hasattr(scorer, "expect"):
+            scorer.expect(sentences)
+        orders = find_orders(scorer, sentences, *search, self.batch_words, groups)
         return [Proposal(order) for order in orders]
 
     def rank_orders(

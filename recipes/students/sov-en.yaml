@@ -1,7 +1,7 @@
-# The bundled sov-en: ja-en, distilled onto a multilingual encoder. First run label_japanese.py from this folder.
+# The bundled sov-en: ja-en and the links of six languages, on a multilingual encoder. Its card lists the commands.
 format_version: 1
 output: runs/sov-en
-network: {frozen_encoder: google-bert/bert-base-multilingual-cased, width: 96, layers: 2, feed_forward: 192}
+network: {frozen_encoder: sentence-transformers/LaBSE, width: 96, layers: 2, feed_forward: 192}
 decoding: {precedence_heads: {rules: 1}, cohesion: 0.05}
 data:
   news:
@@ -24,4 +24,22 @@ data:
     corpus: {<<: *words, source: runs/links/sov/everyday-joined.words, align: runs/links/sov/everyday-joined.align}
     signals: *links
     repeat: 2
-training: {steps: 400, batch_words: 400, accumulation: 4, dropout: 0.2, max_words: 100}
+  korean:
+    corpus: {<<: *words, source: runs/links/sov/kor.words, align: runs/links/sov/kor.align}
+    signals: *links
+  turkish:
+    corpus: {<<: *words, source: runs/links/sov/tur.words, align: runs/links/sov/tur.align}
+    signals: *links
+  tamil:
+    corpus: {<<: *words, source: runs/links/sov/tam.words, align: runs/links/sov/tam.align}
+    signals: *links
+  kazakh:
+    corpus: {<<: *words, source: runs/links/sov/kaz.words, align: runs/links/sov/kaz.align}
+    signals: *links
+  hindi:
+    corpus: {<<: *words, source: runs/links/sov/hin.words, align: runs/links/sov/hin.align}
+    signals: *links
+  mongolian:
+    corpus: {<<: *words, source: runs/links/sov/mon.words, align: runs/links/sov/mon.align}
+    signals: *links
+training: {steps: 1000, batch_words: 400, accumulation: 4, dropout: 0.2, max_words: 100}

@@ -10,6 +10,7 @@ from torch.utils.data import DataLoader
 from transformers import AutoModel
 
 from preorder_nn import PreorderError, PreorderWarning, load
+from preorder_nn.core import bracketing
 from preorder_nn.core.registry import bundled_models
 from preorder_nn.student import integrity
 from preorder_nn.student.model import PointerNetwork
@@ -137,7 +138,8 @@ def test_the_decoders_need_no_writable_folder(tmp_path, monkeypatch):
         monkeypatch.setenv(variable, str(tmp_path / "__pycache__"))
     monkeypatch.setattr("numba.config.CACHE_DIR", "")
     runpy.run_path(shutil.copy(ranked_bracketings.__file__, tmp_path))
-    read_only = runpy.run_path(shutil.copy(decoders.__file__, tmp_path))
+    runpy.run_path(shutil.copy(decoders.__file__, tmp_path))
+    read_only = runpy.run_path(shutil.copy(bracketing.__file__, tmp_path))
     swap, adjacent = np.ones((1, 2, 2), np.float32), np.zeros((1, 3, 2), np.float32)
     assert read_only["_best_bracketings"].py_func(swap, adjacent, np.zeros((0, 4), int)).tolist() == [[1, 0]]
 

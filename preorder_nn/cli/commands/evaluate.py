@@ -65,6 +65,7 @@ def evaluate(
     subset: options.Subset = None,
     workers: options.Workers = None,
     source_language: language_options.SourceLanguage = None,
+    to: options.To = None,
 ) -> None:
     """Score orders, or reorderers, against word alignments, beside source order."""
     corpus_format = CorpusFormat(
@@ -73,6 +74,8 @@ def evaluate(
     link_format = LinkFormat(one_based, swapped, possible)
     link_file = LinkFile(align, link_format, corpus_format)
     names = list(dict.fromkeys([model] if isinstance(model, str) else model or ()))
+    if to is not None and (chosen := options.chosen_for(to, source_language)) not in names:
+        names.append(chosen)
     rows: Iterator[OrderRow]
     if source and names and not order:
         splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)

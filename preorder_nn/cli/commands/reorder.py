@@ -80,7 +80,7 @@ _RENDERERS: dict[OutputFormat, Callable[[Reordering], str]] = {
 
 def reorder(
     file: Annotated[Path, typer.Argument(help="Default: standard input.", show_default=False)] = Path("-"),
-    model: options.Model = DEFAULT_REORDERER,
+    model: options.OptionalModel = None,
     output: options.Output = None,
     pretokenized: options.Pretokenized = False,
     markers: Annotated[bool, typer.Option("--markers", help="Insert the teacher's markers.")] = False,
@@ -116,6 +116,7 @@ def reorder(
     inside: Annotated[
         InsideSpans | None, typer.Option(help="The order of the words in a tagged span. Default: keep.")
     ] = None,
+    to: options.To = None,
 ) -> None:
     """Reorder text, one field of a bitext, tagged words or trees: one result for each line or sentence."""
     collect_garbage_rarely()
@@ -140,6 +141,17 @@ def reorder(
         )
     if markers and output_format is OutputFormat.order:
         raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
+    if to is not None:
+        if model is not None:
+            raise typer.BadParameter("--to chooses the reorderer; with -m, use --option target=LANGUAGE")
+        if "target" in options.parse_options(option):
+            raise typer.BadParameter("--to already names the target")
+        model = options.chosen_for(to, source_language)
+    elif model is None:
+        model = DEFAULT_REORDERER
+        typer.echo(
+            f"preorder-nn: using {model}; --to LANGUAGE takes the best reorderer for a target", err=True
+        )
     reorderer = load(
         model,
         **options.parse_options(

@@ -1,11 +1,11 @@
 """A bounded cache for the per-word hot paths."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 V = TypeVar("V")
 
-_MAX_ENTRIES = 1 << 16
+_MAX_ENTRIES = 1 << 17
 _MAX_KEY_LENGTH = 40
 
 
@@ -21,6 +21,15 @@ class Memo(dict[str, V]):
     def __init__(self, function: Callable[[str], V]) -> None:
         super().__init__()
         self._function = function
+
+    def fill(self, keys: Iterable[str], function: Callable[[list[str]], Iterable[V]]) -> None:
+        """Add those of `keys` that are new, with a `function` that takes them all at once."""
+        distinct = set(keys)
+        if len(self) + len(distinct) > _MAX_ENTRIES:
+            self.clear()
+        new = [key for key in distinct if key not in self and len(key) <= _MAX_KEY_LENGTH][:_MAX_ENTRIES]
+        if new:
+            self.update(zip(new, function(new), strict=True))
 
     def __missing__(self, key: str) -> V:
         value = self._function(key)

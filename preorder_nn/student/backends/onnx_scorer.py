@@ -47,6 +47,10 @@ class OnnxScorer:
         graph = build_graph(folder.config, weights, int8)
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
 
+    def expect(self, sentences: Sequence[Sequence[str]]) -> None:
+        """Prepare for sentences of any lengths that are about to be scored."""
+        self._vocabulary.expect(sentences)
+
     def score(self, sentences: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
         """Return `successor` and `keep`, as in `PointerOutput`.
 

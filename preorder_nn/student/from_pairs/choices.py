@@ -13,8 +13,9 @@ from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.alignment.thot import import_thot
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import check_options
-from preorder_nn.core.languages import ENGLISH, GENERIC
+from preorder_nn.core.languages import ENGLISH, GENERIC, NONE
 from preorder_nn.core.registry import STUDENT_CONFIG, bundled_models, load
+from preorder_nn.core.targets import target_code
 from preorder_nn.student.from_pairs.plan import Plan
 from preorder_nn.student.from_pairs.trials import Trials
 from preorder_nn.student.from_pairs.workspace import Workspace
@@ -24,7 +25,9 @@ NO_START = "none"
 
 _FEW_PAIRS = 20_000  # up to here an encoder's knowledge matters, and a CPU can afford to run it
 _FEW_LINKS = 0.4  # of the words; with fewer, the encoder does not know the language
-_LEARNING_TEACHERS = ("child-order", "treelet-order")
+_LEARNING_TEACHER = "sibling-order"
+# One target of each common kind of word order, for a language that a student does not know.
+_TYPICAL_TARGETS = ("tr", "hi", "fa", "zh", "ar", "fr", "vi", "de", "ru")
 _WRITTEN_TEACHER = "precedence-tuned-v2"
 
 
@@ -57,7 +60,7 @@ def fill_in(plan: Plan, pairs: int, init: str | None, workspace: Workspace, work
     encoder = plan.corpus["aligner"].get("encoder") if suits_encoder else None
     if init is not None:
         plan.start = None if init == NO_START else init
-    elif own := bundled_students(language, None):
+    elif own := bundled_students(language, None, plan.corpus["target_language"]):
         plan.start = trials.best(own)
     elif encoder:
         # One that reads any language is for one word order, which may not be this pair's.
@@ -78,15 +81,17 @@ def fill_in(plan: Plan, pairs: int, init: str | None, workspace: Workspace, work
         workspace.note(f"The teacher {Path(plan.teacher).name} places the words that links leave open.")
 
 
-def bundled_students(language: str, encoder: str | None) -> list[str]:
+def bundled_students(language: str, encoder: str | None, target: str = NONE) -> list[str]:
     """The newest that read this language, through this frozen encoder or through none."""
     newest = {}
     for name, folder in bundled_models().items():  # sorted, so a later version replaces an earlier one
         if (folder / STUDENT_CONFIG).is_file():
             config = json.loads((folder / STUDENT_CONFIG).read_bytes())
             if (config.get("source_language", ENGLISH), config.get("frozen_encoder")) == (language, encoder):
-                newest[name.partition("-v")[0]] = name
-    return list(newest.values())
+                known = config.get("targets", [])
+                tried = [code] if (code := target_code(target)) in known else _TYPICAL_TARGETS
+                newest[name.partition("-v")[0]] = [f"{name}:{one}" for one in tried if one in known] or [name]
+    return [name for names in newest.values() for name in names]
 
 
 def _rule_teachers(trials: Trials, workspace: Workspace) -> tuple[list[str], list[str]]:
@@ -95,6 +100,4 @@ def _rule_teachers(trials: Trials, workspace: Workspace) -> tuple[list[str], lis
     except PreorderError as error:
         workspace.note(f"No rules help to keep phrases whole: {error}")
         return [], []
-    return [_WRITTEN_TEACHER], [
-        trials.learn(name, workspace.work / "teachers") for name in _LEARNING_TEACHERS
-    ]
+    return [_WRITTEN_TEACHER], [trials.learn(_LEARNING_TEACHER, workspace.work / "teachers")]

@@ -2,9 +2,9 @@
 
 import io
 import re
-from array import array
+import struct
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ PIECES_PER_WORD = 3
 UNCASED, LOWER, CAPITALISED, UPPER, MIXED = range(5)
 CASES = 5
 
+_ROW = struct.Struct("=4i")
 _DIGIT = re.compile(r"\d")
 _MAX_SUBWORDS_PER_WORD = 3  # 128 words then fit the 512 positions of most encoders
 
@@ -84,11 +85,22 @@ class PieceVocabulary:
     def save(self, folder: Path) -> None:
         (folder / VOCABULARY_FILE).write_bytes(self.model)
 
+    def expect(self, sentences: Sequence[Sequence[str]]) -> None:
+        """Cut all new words in one call, which is three times as fast as a call for each."""
+        self._rows.fill(chain.from_iterable(sentences), self._rows_of)
+
+    def _rows_of(self, words: list[str]) -> Iterator[bytes]:
+        folded = [word.lower() if word.isalpha() else _fold(word) for word in words]
+        return map(self._packed, words, self._pieces.encode(folded, num_threads=1))
+
     def _row(self, word: str) -> bytes:
+        return self._packed(word, self._pieces.encode(_fold(word)))
+
+    def _packed(self, word: str, pieces: list[int]) -> bytes:
         """As bytes, because joining them is the quickest way from Python strings to an array."""
-        pieces = _shorten(self._pieces.encode(_fold(word)), PIECES_PER_WORD) or [UNKNOWN_PIECE]
-        row = [*pieces, *[NO_PIECE] * (PIECES_PER_WORD - len(pieces)), self.size + letter_case(word)]
-        return array("i", row).tobytes()
+        first, second, third = (*(pieces or [UNKNOWN_PIECE]), NO_PIECE, NO_PIECE)[:PIECES_PER_WORD]
+        last = pieces[-1] if len(pieces) > PIECES_PER_WORD else third  # it holds the inflection
+        return _ROW.pack(first, second, last, self.size + letter_case(word))
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> Inputs:
         """`input_ids` [sentences, 1 + words, 4]: a start node, then the words."""

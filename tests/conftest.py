@@ -63,8 +63,8 @@ def from_the_hub():
 
 
 @pytest.fixture(scope="session")
-def multilingual_bert(from_the_hub):
-    return from_the_hub("google-bert/bert-base-multilingual-cased")
+def labse(from_the_hub):
+    return from_the_hub("sentence-transformers/LaBSE")
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ import pytest
 from preorder_nn import PreorderError, PreorderWarning, align
 from preorder_nn.alignment.models import joint, neural
 from preorder_nn.alignment.models.base import AlignerSettings
+from preorder_nn.alignment.pretrained import loading
 from preorder_nn.alignment.pretrained.loading import load_encoder
 from preorder_nn.alignment.pretrained.states import SubwordStates
 from preorder_nn.core.text.words import WordSplitter
@@ -20,13 +21,41 @@ def small_model(multilingual_minilm):
     return neural.NeuralModel(AlignerSettings(model="neural", encoder=multilingual_minilm))
 
 
-def test_the_default_encoder_links_words_with_no_corpus(multilingual_bert):
+def test_the_default_encoder_links_words_with_no_corpus(labse):
     sources = ["彼女は京都で本を買った。", "", "先生は学生に手紙を書いた。"]
     targets = ["She bought a book in Kyoto.", "Nothing.", "The teacher wrote a letter to the student."]
     first, empty, last = align(sources, targets)
     assert {(0, 0), (2, 5), (4, 3), (6, 1)} <= set(first)
     assert {(0, 1), (2, 7), (4, 4)} <= set(last)
     assert empty == [] and len(first) + len(last) <= 20
+
+
+def test_int8_keeps_the_vectors_of_an_encoder_with_huge_activations(labse):
+    both = [SubwordStates(load_encoder(labse, 3), int8=int8) for int8 in (False, True)]
+    ids = [piece for word in ["She", "bought", "a", "book", "in", "Kyoto", "."] for piece in both[0].subwords[word]]
+    exact, rounded = (states([ids])[0] for states in both)
+    assert np.linalg.norm(exact - rounded) < 0.15 * np.linalg.norm(exact)
+
+
+def test_the_spare_encoder_stands_in_with_a_warning(multilingual_minilm, monkeypatch):
+    monkeypatch.setattr(loading, "DEFAULT_ENCODER", "nobody/first")
+    monkeypatch.setattr(loading, "SPARE_ENCODER", multilingual_minilm)
+    with pytest.warns(PreorderWarning, match="nobody/first cannot be had"):
+        assert loading.default_encoder() == multilingual_minilm
+    monkeypatch.setattr(loading, "SPARE_ENCODER", "nobody/second")
+    with pytest.raises(PreorderError, match="hf download nobody/first"):
+        loading.default_encoder()
+
+
+def test_a_remembered_sentence_is_not_encoded_again(multilingual_minilm, monkeypatch):
+    states = SubwordStates(load_encoder(multilingual_minilm, 1), int8=False)
+    expected = states([[1000, 1001], [1002]])
+    states.remember([[1000, 1001]])
+    encode, seen = states._encode, []
+    monkeypatch.setattr(states, "_encode", lambda rows: seen.extend(rows) or encode(rows))
+    for one, other in zip(states([[1000, 1001], [1002]]), expected, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-5)
+    assert seen == [[1002]]
 
 
 def test_a_pair_longer_than_the_window_is_linked_throughout(small_model, monkeypatch):

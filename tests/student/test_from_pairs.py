@@ -132,6 +132,6 @@ def test_without_a_network_nothing_is_started(corpus, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def test_the_bundled_multilingual_student_moves_the_verb(multilingual_bert):
+def test_the_bundled_multilingual_student_moves_the_verb(labse):
     korean = load("sov-en", source_language="ko")("학생은 도서관에서 책을 읽었다.").tokens
     assert korean.index("학생") < korean.index("읽") < korean.index("책")

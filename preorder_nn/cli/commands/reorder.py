@@ -141,6 +141,7 @@ def reorder(
         )
     if markers and output_format is OutputFormat.order:
         raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
+    is_default = model is None and to is None
     if to is not None:
         if model is not None:
             raise typer.BadParameter("--to chooses the reorderer; with -m, use --option target=LANGUAGE")
@@ -149,9 +150,6 @@ def reorder(
         model = options.chosen_for(to, source_language)
     elif model is None:
         model = DEFAULT_REORDERER
-        typer.echo(
-            f"preorder-nn: using {model}; --to LANGUAGE takes the best reorderer for a target", err=True
-        )
     reorderer = load(
         model,
         **options.parse_options(
@@ -201,6 +199,8 @@ def reorder(
         run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")
     else:
         write(process(items))
+    if is_default:
+        typer.echo(f"preorder-nn: used {model}; --to LANGUAGE takes the best reorderer for a target", err=True)
 
 
 def _read_tagged(file: Path, corpus_format: CorpusFormat) -> Iterator[BioBlock]:

@@ -17,7 +17,8 @@ __all__ = ["DECODERS", "FORMAT_VERSION", "MODEL_TYPE", "VOCABULARY_FILE", "WEIGH
 
 FORMAT_VERSION = 3  # a student is written in the oldest version that can hold it
 MODEL_TYPE = STUDENT_MODEL_TYPE
-DECODERS = ("greedy", "beam", "bracket")
+BRACKETING = ("bracket", "free")
+DECODERS = ("greedy", "beam", *BRACKETING)
 
 _REQUIRED = {
     "decoder": str,

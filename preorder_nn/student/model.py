@@ -55,7 +55,12 @@ class PointerConfig(PretrainedConfig):
 def _oldest_version(settings: dict[str, Any]) -> int:
     """An earlier release would ignore a newer key, so it must refuse such a student."""
     is_new_language = settings.get("source_language", ENGLISH) not in SOURCE_LANGUAGES
-    if settings.get("frozen_encoder") or settings.get("targets") or is_new_language:
+    if (
+        settings.get("frozen_encoder")
+        or settings.get("targets")
+        or is_new_language
+        or settings.get("decoder") == "free"
+    ):
         return 3
     return 2 if "source_language" in settings else 1
 

@@ -13,7 +13,7 @@ from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
 from preorder_nn.core.targets import choose_target
 from preorder_nn.core.text.line import ENGLISH
-from preorder_nn.student.folder import DECODERS, StudentFolder
+from preorder_nn.student.folder import BRACKETING, DECODERS, StudentFolder
 
 if TYPE_CHECKING:
     from preorder_nn.student.backends.inference import WordPairScorer
@@ -29,9 +29,9 @@ class Student(BaseReorderer):
 
     Args:
         target: The language to order for, as an ISO 639 or FLORES code, where the student has several.
-        decoder: "greedy", "beam" or "bracket". By default the student's own.
+        decoder: "greedy", "beam", "bracket" or "free". By default the student's own.
         beam_size: For "beam", which it implies.
-        cohesion: For "bracket": how much keeping likely neighbours together counts against tau.
+        cohesion: For "bracket" and "free": how much keeping likely neighbours together counts against tau.
         device: "cpu", "cuda", "cuda:1", "mps", or "auto" for the best at hand. A forked worker uses the CPU.
         backend: "onnx-int8", the default on a CPU; "onnx", in float32; or "torch".
         batch_words: Words per batch.
@@ -58,12 +58,12 @@ class Student(BaseReorderer):
         self.read_language(config.get("source_language", ENGLISH))
         self.targets: tuple[str, ...] = tuple(config.get("targets", ()))
         self.target = choose_target(Path(path).name, target, self.targets)
-        implied = (
-            "beam" if beam_size is not None else "bracket" if cohesion is not None else config["decoder"]
-        )
+        implied = "beam" if beam_size is not None else config["decoder"]
+        if beam_size is None and cohesion is not None and implied not in BRACKETING:
+            implied = "bracket"
         self.decoder = _choice("decoder", decoder or implied, DECODERS)
         for option, value, owner in (("beam_size", beam_size, "beam"), ("cohesion", cohesion, "bracket")):
-            if value is not None and self.decoder != owner:
+            if value is not None and self.decoder not in (BRACKETING if owner == "bracket" else [owner]):
                 raise PreorderError(f"{option} is for the decoder {owner!r}, not {self.decoder!r}")
         self.beam_size = _count("beam_size", config["beam_size"] if beam_size is None else beam_size)
         self.cohesion = config["cohesion"] if cohesion is None else cohesion
@@ -87,7 +87,10 @@ class Student(BaseReorderer):
         return self.folder.digest()
 
     def settings(self) -> dict[str, str]:
-        detail = {"greedy": "", "beam": f"-{self.beam_size}", "bracket": f"-{self.cohesion}"}[self.decoder]
+        detail = {
+            "greedy": "",
+            "beam": f"-{self.beam_size}",
+        }.get(self.decoder, f"-{self.cohesion}")
         # Device and backend only round differently, so they do not make this another reorderer.
         target = {"target": self.target} if self.target else {}
         return {"model": self._digest, **target, "decoder": self.decoder + detail}
@@ -114,7 +117,7 @@ class Student(BaseReorderer):
         self, sentences: list[list[str]], groups: list[list[Group]], n: int
     ) -> list[list[ScoredOrder]]:
         """For `n_best`: each sentence's `n` best orders that keep its groups together."""
-        if self.decoder != "bracket":
+        if self.decoder not in BRACKETING:
             raise PreorderError(f"n-best orders need the option decoder=bracket, not {self.decoder!r}")
         from preorder_nn.student.backends.ranking import rank_sentence
 

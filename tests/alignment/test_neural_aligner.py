@@ -32,7 +32,11 @@ def test_the_default_encoder_links_words_with_no_corpus(labse):
 
 def test_int8_keeps_the_vectors_of_an_encoder_with_huge_activations(labse):
     both = [SubwordStates(load_encoder(labse, 3), int8=int8) for int8 in (False, True)]
-    ids = [piece for word in ["She", "bought", "a", "book", "in", "Kyoto", "."] for piece in both[0].subwords[word]]
+    ids = [
+        piece
+        for word in ["She", "bought", "a", "book", "in", "Kyoto", "."]
+        for piece in both[0].subwords[word]
+    ]
     exact, rounded = (states([ids])[0] for states in both)
     assert np.linalg.norm(exact - rounded) < 0.15 * np.linalg.norm(exact)
 

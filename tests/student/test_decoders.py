@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 import torch
 
-from preorder_nn.student.network.decoders import best_bracketings, decode_brackets, decode_pointer
+from preorder_nn.core.bracketing import best_bracketings
+from preorder_nn.student.network.decoders import decode_brackets, decode_freely, decode_pointer
 from preorder_nn.student.train.label_mixing import best_teacher, correct_by_links
 from preorder_nn.student.train.losses import pointer_loss, precedence_loss
 
@@ -125,3 +126,16 @@ def test_links_correct_a_teacher_and_the_teacher_places_unaligned_words():
     # "John hit the ball": the teacher says "John hit ball the"; the links put "hit" last and skip "the".
     teacher, links = np.array([[0, 1, 3, 2]], np.int16), np.array([0, 8, -1, 4], np.int16)
     assert correct_by_links(teacher, links, np.array([0, 4])).argsort().tolist() == [0, 3, 2, 1]
+
+
+def test_the_free_decoder_finds_an_order_that_no_bracketing_gives():
+    order = [2, 0, 3, 1]
+    places = np.argsort([-1, *order])[1:]
+    keep, successor = np.zeros((2, 1, 5, 5), np.float32)
+    keep[0, 1:, 1:] = 5 * np.sign(places[None, :] - places[:, None])
+    assert decode_brackets(successor, keep, 0.1).tolist() != [order]
+    assert decode_freely(successor, keep, 0.1, 1.0, 4).tolist() == [order]
+    # A pointer that is led astray does not replace a better bracketing.
+    keep[0, 1:, 1:], successor[0, 0, 4] = 5, 100
+    assert decode_pointer(successor, keep, 1.0, 4)[0, 0] == 3
+    assert decode_freely(successor, keep, 0.1, 1.0, 4).tolist() == [[0, 1, 2, 3]]

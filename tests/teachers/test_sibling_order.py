@@ -96,7 +96,6 @@ def test_a_rule_with_too_few_weights_names_its_line(many, tmp_path):
 
 
 def test_three_siblings_take_their_best_order():
-    """All orders of three can be bracketed, so the search must equal brute force."""
     families = Families.of(
         DependencyTree(["we", "saw", "it"], ["PRP", "VBD", "PRP"], [1, -1, 1], ["nsubj", "root", "dobj"])
     )

@@ -200,7 +200,9 @@ def reorder(
     else:
         write(process(items))
     if is_default:
-        typer.echo(f"preorder-nn: used {model}; --to LANGUAGE takes the best reorderer for a target", err=True)
+        typer.echo(
+            f"preorder-nn: used {model}; --to LANGUAGE takes the best reorderer for a target", err=True
+        )
 
 
 def _read_tagged(file: Path, corpus_format: CorpusFormat) -> Iterator[BioBlock]:

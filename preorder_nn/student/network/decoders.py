@@ -30,6 +30,32 @@ def decode_brackets(
     return best_bracketings(*bracket_gains(successor, keep, cohesion), groups)
 
 
+def decode_freely(
+    successor: np.ndarray,
+    keep: np.ndarray,
+    cohesion: float,
+    lookahead: float,
+    beam_size: int,
+    groups: Groups = (),
+) -> np.ndarray:
+    """The best bracketing, or the pointer's order where that is better by the same measure.
+
+    No bracketing turns "What did you buy" into "you What buy did".
+    """
+    swap, adjacent = bracket_gains(successor, keep, cohesion)
+    both = (
+        best_bracketings(swap, adjacent, groups),
+        decode_pointer(successor, keep, lookahead, beam_size, groups),
+    )
+    gains = []
+    for orders in both:
+        places, previous = orders.argsort(axis=1), np.pad(orders[:, :-1] + 1, ((0, 0), (1, 0)))
+        is_swapped = np.triu(places[:, :, None] > places[:, None, :])
+        neighbours = adjacent[np.arange(len(orders))[:, None], previous, orders]
+        gains.append((swap * is_swapped).sum(axis=(1, 2)) + neighbours.sum(axis=1))
+    return np.where((gains[1] > gains[0])[:, None], both[1], both[0])
+
+
 def bracket_gains(successor: np.ndarray, keep: np.ndarray, cohesion: float) -> tuple[np.ndarray, np.ndarray]:
     """`swap` and `adjacent`, as `best_bracketings` takes them."""
     words = keep.shape[1] - 1

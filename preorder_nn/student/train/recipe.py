@@ -70,7 +70,7 @@ class Decoding(Schema):
     precedence_heads: dict[str, NonNegativeFloat] = Field(
         default_factory=lambda: {"order": 1.0}, min_length=1
     )
-    decoder: Literal["greedy", "beam", "bracket"] = "bracket"
+    decoder: Literal["greedy", "beam", "bracket", "free"] = "bracket"
     beam_size: PositiveInt = 4
     cohesion: NonNegativeFloat = 0.2
 

@@ -3,6 +3,7 @@
 from rule_baselines.handwritten.mended_trees import lexicon
 from rule_baselines.handwritten.mended_trees.editor import Editor
 from rule_baselines.syntax.dependencies.dependency import ROOT
+from rule_baselines.syntax.dependencies.projective import projective_families
 
 # A translator takes each of these as one word.
 _IDIOMS = """
@@ -35,6 +36,14 @@ def idioms(tree: Editor) -> None:
                     tree.attach(dependent, top)
         if tree.heads[top] != ROOT:
             tree.tags[top], tree.labels[top] = "RB", "advmod"
+
+
+def unbroken_phrases(tree: Editor) -> None:
+    """Lift what other words cut off from its head, so that a tree in which nothing swaps keeps its order."""
+    for head, family in projective_families(tree.tree(), {}):
+        for word in family:
+            if word != head != tree.heads[word] and tree.labels[word] != "punct":
+                tree.attach(word, head)
 
 
 def returned_values(tree: Editor) -> None:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
+from itertools import permutations
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from rule_baselines.handwritten.mended_trees.punctuation import is_mark, restore
 from rule_baselines.learned.sibling_order.families import Families
 
 _BATCH_CELLS = 1 << 16
+_SMALL_FAMILY = 6
 
 
 def arrange(sentences: Sequence[Families], logits: np.ndarray) -> list[np.ndarray]:
@@ -38,13 +41,29 @@ def _offsets(sizes: np.ndarray, logits: np.ndarray) -> np.ndarray:
     (families, members), targets = sizes.shape, logits.shape[-1]
     first, second = np.triu_indices(members, 1)
     gains = np.tanh(logits / 2) * (sizes[:, first] * sizes[:, second])[..., None] ** 0.25
-    swap = np.zeros((families * targets, members, members), np.float32)
-    swap[:, first, second] = gains.transpose(0, 2, 1).reshape(len(swap), -1)
-    orders = best_bracketings(swap, np.zeros((len(swap), members + 1, members), np.float32))
+    orders = _best_orders(gains.transpose(0, 2, 1).reshape(families * targets, -1), members)
     placed = np.take_along_axis(sizes.repeat(targets, axis=0), orders, axis=1)
     offsets = np.empty_like(placed)
     np.put_along_axis(offsets, orders, placed.cumsum(1) - placed, axis=1)
     return offsets.reshape(families, targets, members).transpose(0, 2, 1)
+
+
+def _best_orders(gains: np.ndarray, members: int) -> np.ndarray:
+    """A small family may take any order, as "What did you buy" needs; a large one, any bracketing."""
+    if members <= _SMALL_FAMILY:
+        orders, swapped = _all_orders(members)
+        return orders[(gains @ swapped).argmax(axis=1)]
+    swap = np.zeros((len(gains), members, members), np.float32)
+    swap[(slice(None), *np.triu_indices(members, 1))] = gains
+    return best_bracketings(swap, np.zeros((len(swap), members + 1, members), np.float32))
+
+
+@cache
+def _all_orders(members: int) -> tuple[np.ndarray, np.ndarray]:
+    """[orders, members] with source order first, and which pairs each swaps: [pairs, orders]."""
+    orders = np.array(list(permutations(range(members))))
+    places, (first, second) = orders.argsort(axis=1).T, np.triu_indices(members, 1)
+    return orders, (places[first] > places[second]).astype(np.float32)
 
 
 def _orders(families: Families, offsets: np.ndarray) -> np.ndarray:

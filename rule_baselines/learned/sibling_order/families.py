@@ -5,7 +5,12 @@ from functools import cache
 from itertools import combinations
 
 from preorder_nn.core.permutations import invert
-from rule_baselines.handwritten.mended_trees.expressions import GLUED, idioms, returned_values
+from rule_baselines.handwritten.mended_trees.expressions import (
+    GLUED,
+    idioms,
+    returned_values,
+    unbroken_phrases,
+)
 from rule_baselines.handwritten.mended_trees.punctuation import is_mark
 from rule_baselines.handwritten.mended_trees.teacher import STEPS, PrecedenceTunedV2
 from rule_baselines.handwritten.precedence import Precedence
@@ -13,7 +18,7 @@ from rule_baselines.syntax.dependencies.dependency import DependencyTree
 
 
 class _Mender(PrecedenceTunedV2):
-    steps = (idioms, returned_values, *STEPS)
+    steps = (idioms, returned_values, *STEPS, unbroken_phrases)
 
 
 @cache

@@ -7,6 +7,12 @@ from rule_baselines.learned.sibling_order.families import Families
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
 
 _CLASSES = {"VB": "verb", "MD": "verb", "JJ": "adjective", "IN": "preposition", "TO": "preposition"}
+_AUXILIARIES = ("aux", "auxpass", "cop")
+_RARE_LABELS = ("hortative", "polite", "condition", "item", "tag")
+_CONDITIONS = ("if", "when", "unless")
+# News has too few questions, commands and claims, so there verb-final targets follow the hand rules.
+SETTLED = {"settled by hand rules: swap": 1, "settled by hand rules: keep": -1}
+VERB_AND_OBJECT = "VERB dobj>"
 _SIZES = "0123344445555555"
 
 
@@ -17,6 +23,7 @@ class _Member(NamedTuple):
     opening: str
     size: str
     inside: str
+    is_settled: bool
 
 
 def describe_pairs(families: Families) -> list[list[str]]:
@@ -40,8 +47,11 @@ def describe_pairs(families: Families) -> list[list[str]]:
             else "no comma"
         )
         both = f"{a.role} {b.role}"
+        is_condition = b.role == "advcl>" and b.opening in _CONDITIONS and a.role in ("VERB", "dobj>")
+        is_settled = is_condition or a.is_settled or b.is_settled
         described.append(
             [
+                f"settled by hand rules: {rules}" if is_settled else "open",
                 "any pair",
                 f"hand rules {rules}",
                 f"hand rules {rules} under {kind}",
@@ -88,7 +98,14 @@ def _member(tree: DependencyTree, head: int, top: int, words: list[int]) -> _Mem
     objects = [tree.tags[one] for one in tree.children[top] if tree.labels[one] in ("pobj", "pcomp")]
     inside = f"{word} {objects[0]}" if objects else "capital" if tree.words[top][0].isupper() else "small"
     size = _SIZES[len(words)] if len(words) < len(_SIZES) else "6"
-    return _Member(role, tag, word, tree.tags[words[0]] if is_open_class else first, size, inside)
+    is_inverted = tree.labels[top] in _AUXILIARIES and any(
+        top < one < head and "subj" in tree.labels[one] for one in tree.children[head]
+    )
+    is_asked = top < head and (role.startswith("wh-") or tree.labels[top] == "wh")
+    opening = tree.tags[words[0]] if is_open_class else first
+    return _Member(
+        role, tag, word, opening, size, inside, is_inverted or is_asked or tree.labels[top] in _RARE_LABELS
+    )
 
 
 def _clause_kind(tree: DependencyTree, head: int, is_question: bool) -> str:

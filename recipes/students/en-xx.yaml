@@ -132,3 +132,4 @@ training:
   steps: 20000
   learning_rate: 0.002
   validate_every: 2500
+  precision: bf16  # on a CPU without such instructions, set fp32

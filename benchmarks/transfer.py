@@ -3,9 +3,8 @@
     python benchmarks/transfer.py --data xsid    # makes the runs that are not stored yet
     python benchmarks/transfer.py                # only prints the table of those that are
 
-The folder holds train.en.bio.gz, and dev.LANGUAGE.bio for each language. Those are the only test sets, so
-no setting of the training was chosen by them. All systems of a seed get the same sentences, steps and first
-weights.
+The folder holds train.en.bio.gz, and dev.LANGUAGE.bio for each language. All systems of a seed get the
+same sentences, steps and first weights.
 """
 
 import json
@@ -39,7 +38,6 @@ TRAINING = {
     "learning_rate": 2e-4,
     "warmup_steps": 0.1,
     "optim": "adamw_torch_fused",
-    "train_sampling_strategy": "group_by_length",
 }
 
 
@@ -91,14 +89,10 @@ def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
             "dataloader_pin_memory": False,
         }
         arguments = TrainingArguments(folder, **quiet, **settings["training"])
-        trainer, past_spaces = example["run"](options, arguments, reorderer)
-        scores = [score_first_pieces(example, trainer, test) for test in tests]
+        trainer, scores = example["run"](options, arguments, reorderer)
     return {
         "settings": settings,
         "f1": {language: round(score, 2) for language, score in zip(LANGUAGES, scores, strict=True)},
-        "f1_past_spaces": {
-            language: round(score, 2) for language, score in zip(LANGUAGES, past_spaces, strict=True)
-        },
         "model": options.model,
         "reorderer": reorderer.signature,
         "steps": trainer.state.global_step,
@@ -106,14 +100,6 @@ def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
         "hardware": f"{processor()}, threads: {torch.get_num_threads()}, device: {arguments.device}",
         "versions": {name: version(name) for name in ("torch", "transformers", "datasets")},
     }
-
-
-def score_first_pieces(example: dict[str, Any], trainer: Any, path: str) -> float:
-    """The same model, read at each word's first piece even where that is a bare "▁"."""
-    names = list(trainer.model.config.id2label.values())
-    context = {"tokenizer": trainer.processing_class, "names": names, "past_spaces": False}
-    data = example["read"](path).map(example["encode"], batched=True, fn_kwargs=context)
-    return example["span_f1"](trainer.model, data, names)
 
 
 def processor() -> str:
@@ -124,7 +110,7 @@ def processor() -> str:
     )
 
 
-def table(runs: list[dict[str, Any]], measure: str) -> Iterator[str]:
+def table(runs: list[dict[str, Any]]) -> Iterator[str]:
     """Means over the stored seeds. A gain is over the source order of the same seeds."""
     head = ["Training", "Reorderer", "Seeds", *LANGUAGES.values(), "Mean of the three", "Gain, by seed"]
     yield f"| {' | '.join(head)} |"
@@ -133,8 +119,8 @@ def table(runs: list[dict[str, Any]], measure: str) -> Iterator[str]:
         scores: dict[str, dict[int, dict[str, float]]] = {system: {} for system in SYSTEMS}
         for one in runs:
             if (settings := one["settings"])["sentences"] == sentences and settings in plan():
-                others = mean(one[measure][language] for language in OTHERS)
-                scores[settings["system"]][settings["training"]["seed"]] = {**one[measure], "others": others}
+                others = mean(one["f1"][language] for language in OTHERS)
+                scores[settings["system"]][settings["training"]["seed"]] = {**one["f1"], "others": others}
         for system, own in scores.items():
             if own:
                 means = [f"{mean(one[key] for one in own.values()):.1f}" for key in (*LANGUAGES, "others")]
@@ -146,9 +132,6 @@ def table(runs: list[dict[str, Any]], measure: str) -> Iterator[str]:
 def main(
     data: Annotated[Path | None, typer.Option(help="The folder of xSID. Without it, nothing is run.")] = None,
     results: Annotated[Path, typer.Option(help="Each run is stored here as it ends.")] = RESULTS,
-    first_pieces: Annotated[
-        bool, typer.Option(help="Show the scores that read even a bare ▁ piece.")
-    ] = False,
 ) -> None:
     empty = {"format_version": FORMAT_VERSION, "runs": []}
     stored: dict[str, Any] = json.loads(results.read_text()) if results.exists() else empty
@@ -160,7 +143,7 @@ def main(
         runs.append(run(missing.pop(0), data))
         results.parent.mkdir(parents=True, exist_ok=True)
         write_lines(results, [json.dumps(stored, indent=1)])
-    print(*table(runs, "f1" if first_pieces else "f1_past_spaces"), sep="\n")
+    print(*table(runs), sep="\n")
     print(
         f"\n{len(missing)} runs are still to be made. Hardware:", *sorted({one["hardware"] for one in runs})
     )

@@ -44,30 +44,18 @@ def read(path: str) -> Dataset:
     return Dataset.from_list([{"tokens": block.words, "tags": block.tags} for block in blocks])
 
 
-def encode(batch: dict[str, Any], tokenizer: Any, names: list[str], past_spaces: bool = True) -> Any:
-    """A word's label goes on its first piece, and `words` says where its prediction is read.
+def encode(row: dict[str, Any], tokenizer: Any, names: list[str]) -> dict[str, Any]:
+    """A word's label goes on its first piece, and `words` says which pieces those are.
 
-    That is the second piece where the first is a bare "▁", as in most Japanese words.
+    Split words get a bare "▁" before most Japanese ones. Running text has none, so it is left out.
     """
-    ids = {name: number for number, name in enumerate(names)}
-    inputs = tokenizer(batch["tokens"], is_split_into_words=True, truncation=True)
-    inputs["words"], inputs["labels"] = [], []
-    for row, tags in enumerate(batch["tags"]):
-        words = inputs.word_ids(row)
-        firsts = [word if word != before else None for before, word in pairwise([None, *words])]
-        inputs["labels"].append(
-            [NO_LABEL if word is None else ids.get(tags[word], NO_LABEL) for word in firsts]
-        )
-        for place, piece in enumerate(inputs.tokens(row)[:-1]):
-            if (
-                past_spaces
-                and piece == "▁"
-                and firsts[place] is not None
-                and words[place + 1] == words[place]
-            ):
-                firsts[place : place + 2] = [None, words[place]]
-        inputs["words"].append(firsts)
-    return inputs
+    inputs = tokenizer(row["tokens"], is_split_into_words=True, truncation=True)
+    pieces = zip(inputs["input_ids"], inputs.word_ids(), inputs.tokens(), strict=True)
+    ids, words = zip(*((number, word) for number, word, piece in pieces if piece != "▁"), strict=True)
+    firsts = [word if word != before else None for before, word in pairwise([None, *words])]
+    tags = [None if word is None else row["tags"][word] for word in firsts]
+    labels = [names.index(tag) if tag in names else NO_LABEL for tag in tags]
+    return {"input_ids": ids, "labels": labels, "words": firsts}
 
 
 @torch.inference_mode()
@@ -97,13 +85,10 @@ def run(
     set_seed(arguments.seed)
     tokenizer = AutoTokenizer.from_pretrained(options.model)
     model = AutoModelForTokenClassification.from_pretrained(options.model, id2label=dict(enumerate(names)))
-    model.get_input_embeddings().requires_grad_(
-        False
-    )  # English alone would pull them from the other languages
+    # English alone would pull the word vectors away from those of the other languages.
+    model.get_input_embeddings().requires_grad_(False)
     context = {"tokenizer": tokenizer, "names": names}
-    train, *tests = (
-        one.map(encode, batched=True, fn_kwargs=context) for one in (data, *map(read, options.test))
-    )
+    train, *tests = (one.map(encode, fn_kwargs=context) for one in (data, *map(read, options.test)))
     collator = DataCollatorForTokenClassification(tokenizer)
     trainer = Trainer(model, arguments, collator, train, processing_class=tokenizer)
     trainer.train(arguments.resume_from_checkpoint)

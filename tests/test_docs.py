@@ -79,7 +79,7 @@ def test_the_readmes_set_up_commands(tmp_path):
     where = "from preorder_nn.core.registry import bundled_models as b; print(b()['en-ja'])"
     assert shell(f'python -c "{where}"', tmp_path).strip() == str(tmp_path / "preorder_nn/checkpoints/en-ja")
     assert re.search(
-        r"^en-ja +en +ja +student +no ", shell("python -m preorder_nn list", tmp_path), re.MULTILINE
+        r"^en-xx +en +many +student +no ", shell("python -m preorder_nn list", tmp_path), re.MULTILINE
     )
     assert (
         shell("echo 'John hit the ball.' | python -m preorder_nn reorder", tmp_path)
@@ -121,9 +121,10 @@ def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, 
     monkeypatch.setenv("PREORDER_DATA", ".")
     text = path.read_text()
     files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/links/[\w./-]+|\w+\.(?:source|target))\b"
-    for name in re.findall(files, text):
-        Path("".join(name)).parent.mkdir(parents=True, exist_ok=True)
-        Path("".join(name)).touch()
+    for target in yaml.safe_load(text).get("targets", [""]):
+        for name in re.findall(files, text.replace("{target}", target)):
+            Path("".join(name)).parent.mkdir(parents=True, exist_ok=True)
+            Path("".join(name)).touch()
     is_teacher = "teacher" in yaml.safe_load(text)
     recipe = load_document(path, TeacherRecipe if is_teacher else StudentRecipe, newest_version=1)
     corpora = [recipe.corpus] if is_teacher else [source.corpus for source in recipe.data.values()]

@@ -131,5 +131,5 @@ exclude:
 training:
   steps: 20000
   learning_rate: 0.002
-  validate_every: 2500
+  validate_every: 20000  # only the last step is kept, since one target cannot choose for all
   precision: bf16  # on a CPU without such instructions, set fp32

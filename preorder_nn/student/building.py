@@ -86,7 +86,7 @@ def _continued(name: str, decoding: dict[str, Any], more_layers: int) -> Pointer
         *(1 + (old.head_names.index(head) if head in old.head_names else 0) for head in network.head_names),
     ]
     weights = old.state_dict()
-    if student.target:
+    if student.target and old.targets != network.targets:  # with the same targets, it goes on with them all
         arrays = {key: value.numpy() for key, value in weights.items()}
         folded = fold_target(student.folder.config, arrays, student.target)
         weights = {key: torch.from_numpy(value) for key, value in folded.items()}

@@ -6,12 +6,12 @@ from rule_baselines.syntax.dependencies.dependency import ROOT
 from rule_baselines.syntax.dependencies.projective import projective_families
 
 # A translator takes each of these as one word.
-_IDIOMS = """
+IDIOMS = """
     above all, after all, as well, at all, at best, at first, at large, at last, at least, at most, at once,
     at present, at times, at worst, by far, by now, by the way, for example, for good, for instance, for now,
     for sure, in fact, in general, in particular, in short, in turn, in vain, of course, on purpose, so far
 """
-_IDIOMS_BY_OPENING = {tuple(idiom.split()[:2]): idiom.split() for idiom in _IDIOMS.split(",")}
+_IDIOMS_BY_OPENING = {tuple(idiom.split()[:2]): idiom.split() for idiom in IDIOMS.split(",")}
 GLUED = "glued"
 _VALUES = ("true", "false", "none", "null")
 

@@ -10,9 +10,15 @@ _CLASSES = {"VB": "verb", "MD": "verb", "JJ": "adjective", "IN": "preposition", 
 _AUXILIARIES = ("aux", "auxpass", "cop")
 _RARE_LABELS = ("hortative", "polite", "condition", "item", "tag")
 _CONDITIONS = ("if", "when", "unless")
-# News has too few questions, commands and claims, so there verb-final targets follow the hand rules.
-SETTLED = {"settled by hand rules: swap": 1, "settled by hand rules: keep": -1}
-VERB_AND_OBJECT = "VERB dobj>"
+_FINITE_VERB = "subject, and verb with no auxiliary"
+# Where the links swap the first feature at a rate in this range, the second gets this weight too.
+IMPLIED = (
+    # News has too few questions, commands and claims, so there verb-final targets follow the hand rules.
+    ("VERB dobj>", (0.58, 1), "settled by hand rules: swap", 10.0),
+    ("VERB dobj>", (0.58, 1), "settled by hand rules: keep", -10.0),
+    # A verb-first language often opens with an auxiliary that English lacks, which hides its order.
+    (_FINITE_VERB, (1 / 3, 1 / 2), _FINITE_VERB, 1.2),
+)
 _SIZES = "0123344445555555"
 
 
@@ -49,9 +55,10 @@ def describe_pairs(families: Families) -> list[list[str]]:
         both = f"{a.role} {b.role}"
         is_condition = b.role == "advcl>" and b.opening in _CONDITIONS and a.role in ("VERB", "dobj>")
         is_settled = is_condition or a.is_settled or b.is_settled
+        is_finite = (a.role, b.role) == ("nsubj<", "VERB") and kinds[head] in ("plain", "opened")
         described.append(
             [
-                f"settled by hand rules: {rules}" if is_settled else "open",
+                f"settled by hand rules: {rules}" if is_settled else _FINITE_VERB if is_finite else "open",
                 "any pair",
                 f"hand rules {rules}",
                 f"hand rules {rules} under {kind}",

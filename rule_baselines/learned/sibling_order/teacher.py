@@ -28,7 +28,7 @@ from rule_baselines.handwritten.mended_trees.segments import CUTS
 from rule_baselines.learned.base import LearnedTeacher, Rule
 from rule_baselines.learned.sibling_order.arranging import arrange
 from rule_baselines.learned.sibling_order.families import Families
-from rule_baselines.learned.sibling_order.features import SETTLED, VERB_AND_OBJECT, describe_pairs
+from rule_baselines.learned.sibling_order.features import IMPLIED, describe_pairs
 from rule_baselines.learned.sibling_order.votes import count_votes
 from rule_baselines.syntax.convert import DEPENDENCY_FORMATS, as_dependency
 from rule_baselines.syntax.dependencies.dependency import DependencyTree, FailedParse
@@ -37,8 +37,6 @@ from rule_baselines.syntax.dependencies.spacy_parser import SpacyParser
 Observation = tuple[list[list[str]], np.ndarray]
 
 _TREES_AT_ONCE = 200
-_VERB_FINAL_ODDS = 1.4  # that an object goes before its verb, by the links
-_SETTLED_WEIGHT = 10
 
 
 class SiblingSettings(Schema):
@@ -125,7 +123,8 @@ class SiblingOrder(LearnedTeacher[DependencyTree]):
     def estimate(cls, observations: Iterator[Observation], settings: SiblingSettings) -> Iterable[Rule]:
         from rule_baselines.learned.sibling_order.fitting import fit
 
-        numbers = {feature: number for number, feature in enumerate([*SETTLED, VERB_AND_OBJECT])}
+        implied = dict.fromkeys(feature for sign, _, other, _ in IMPLIED for feature in (sign, other))
+        numbers = {feature: number for number, feature in enumerate(implied)}
         ids, votes = [], []
         for described, own in observations:
             if (is_linked := own.any(axis=(1, 2))).any():
@@ -139,13 +138,13 @@ class SiblingOrder(LearnedTeacher[DependencyTree]):
             raise PreorderError(f"{cls.name}: targets has no effect with the links of one language")
         counts = np.bincount(table.ravel(), minlength=len(numbers))
         is_kept = counts >= settings.min_count
-        is_kept[: len(SETTLED)] = True
+        is_kept[: len(implied)] = True
         renumbered = is_kept.cumsum() * is_kept
         weights = fit(renumbered[table], evidence, is_kept.sum() + 1, settings.penalty, settings.sharing)
-        objects = evidence[(table == numbers[VERB_AND_OBJECT]).any(axis=1)].sum(axis=0, dtype=float)
-        is_verb_final = objects[:, 1] > _VERB_FINAL_ODDS * objects[:, 0]
-        for feature, sign in SETTLED.items():
-            weights[renumbered[numbers[feature]], is_verb_final] = sign * _SETTLED_WEIGHT
+        for sign, (low, high), feature, weight in IMPLIED:
+            keeps, swaps = evidence[(table == numbers[sign]).any(axis=1)].sum(axis=0, dtype=float).T
+            rates = swaps / (keeps + swaps + 1)
+            weights[renumbered[numbers[feature]], (low < rates) & (rates < high)] += weight
         return [
             {
                 "count": int(counts[old]),

@@ -1,4 +1,4 @@
-"""The student against a parsing teacher in one run: whole processes, memory, time by length and backend.
+"""Students against a parsing teacher in one run: whole processes, memory, time by length and backend.
 
 python benchmarks/speed.py --corpus train.en.gz
 """
@@ -21,6 +21,7 @@ from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.parallel import available_cores
 from preorder_nn.core.text.words import split_words
 
+STUDENTS = ["en-ja-v2", "en-xx:ja"]
 LENGTHS = (8, 16, 32, 64, 128, 512, 4096)
 WORDS_PER_LENGTH = 16_384
 BACKENDS = ("onnx-int8", "onnx", "torch")
@@ -51,15 +52,17 @@ def run_reorder(model: str, source: Path, output: Path) -> tuple[float, float]:
     return run_command("reorder", source, "-m", model, "-o", output)
 
 
-def compare_commands(student: str, teacher: str, sentences: list[str], lines: int, rounds: int) -> None:
+def compare_commands(
+    students: list[str], teacher: str, sentences: list[str], lines: int, rounds: int
+) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         few, cut, whole, output = (Path(scratch, name) for name in ("few", "cut", "whole", "output"))
         for path, count in ((few, 10), (cut, lines), (whole, len(sentences))):
             write_lines(path, sentences[:count])
-        runs: dict[str, list[tuple[float, float]]] = {student: [], teacher: []}
+        runs: dict[str, list[tuple[float, float]]] = {name: [] for name in [*students, teacher]}
         for name in runs:
             run_reorder(name, few, output)  # fills the disk's cache, and compiles the decoder once
-        for name in [student, teacher, *[student] * (STUDENT_RUNS_PER_ROUND - 1)] * rounds:
+        for name in [*students, teacher, *students * (STUDENT_RUNS_PER_ROUND - 1)] * rounds:
             runs[name].append(run_reorder(name, cut, output))
         seconds = {name: median(run[0] for run in own) for name, own in runs.items()}
         peaks = {name: max(run[1] for run in own) for name, own in runs.items()}
@@ -68,11 +71,13 @@ def compare_commands(student: str, teacher: str, sentences: list[str], lines: in
             each = ", ".join(f"{run[0]:.1f}" for run in own)
             speed = f"{lines / seconds[name]:.0f} lines a second"
             print(f"  {name:<18}{seconds[name]:.1f} s ({each}), {speed}, {peaks[name]:.0f} MB")
-        print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
-        if len(sentences) > lines:
+        for student in students:
+            print(f"  {student} is {seconds[teacher] / seconds[student]:.2f} times as fast")
+        for student in students if len(sentences) > lines else ():
             elapsed, peak = run_reorder(student, whole, output)
             print(
-                f"{len(sentences):,} lines: {elapsed:.1f} s, {peak:.0f} MB ({peak / peaks[student] - 1:+.1%})"
+                f"{student}, {len(sentences):,} lines: {elapsed:.1f} s, {peak:.0f} MB "
+                f"({peak / peaks[student] - 1:+.1%})"
             )
 
 
@@ -111,7 +116,9 @@ def main(
     corpus: Annotated[
         Path | None, typer.Option(help="Raw text. Default: Kyoto under $PREORDER_DATA.")
     ] = None,
-    student: str = "en-ja-v2",
+    student: Annotated[
+        list[str] | None, typer.Option(help="Repeatable. Default: en-ja-v2, en-xx:ja.")
+    ] = None,
     teacher: str = "precedence",
     lines: int = 50_000,
     rounds: int = 2,
@@ -121,9 +128,10 @@ def main(
     if corpus is None:
         print("No corpus given: using made-up sentences, whose few word types flatter every reorderer.")
     sentences = list(read_lines(corpus)) if corpus else made_up_sentences(2 * lines)
-    compare_commands(student, teacher, sentences, min(lines, len(sentences)), rounds)
-    compare_lengths([student, teacher], sentences)
-    compare_backends(student, sentences)
+    students = student or STUDENTS
+    compare_commands(students, teacher, sentences, min(lines, len(sentences)), rounds)
+    compare_lengths([*students, teacher], sentences)
+    compare_backends(students[0], sentences)
 
 
 if __name__ == "__main__":

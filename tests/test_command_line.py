@@ -16,7 +16,7 @@ COMMAND = [sys.executable, "-m", "preorder_nn", *IDENTITY]
 
 
 def test_one_line_out_for_each_line_in(cli):
-    done = cli("reorder", stdin="John hit the ball.\n\n \t\nShe\u2028reads\rbooks.")
+    done = cli("reorder", "-m", "en-ja", stdin="John hit the ball.\n\n \t\nShe\u2028reads\rbooks.")
     assert (done.stdout, done.stderr) == ("John the ball hit .\n\n\nShe books reads .\n", "")
 
 
@@ -131,5 +131,5 @@ def test_explain_names_the_rules_that_fired(cli):
 
 
 def test_list_shows_teachers_and_bundled_models(cli):
-    names = {line.split()[0] for line in cli("list").stdout.splitlines()}
+    names = {line.split()[0] for line in cli("list", "--all").stdout.splitlines()}
     assert names >= {"identity", "precedence", "child-order", "child-order-ja", "en-ja"}

@@ -120,7 +120,9 @@ def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PREORDER_DATA", ".")
     text = path.read_text()
-    files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/links/[\w./-]+|\w+\.(?:source|target))\b"
+    if base := yaml.safe_load(text).get("extends"):
+        text += path.with_name(base).read_text()
+    files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/(?:links|english)/[\w./-]+|\w+\.(?:source|target))\b"
     for target in yaml.safe_load(text).get("targets", [""]):
         for name in re.findall(files, text.replace("{target}", target)):
             Path("".join(name)).parent.mkdir(parents=True, exist_ok=True)

@@ -15,7 +15,7 @@ DOCS = ROOT / "docs"
 RESULTS = ROOT / "recipes/results"
 PAGES = ("translation-results.md", "neural-results.md", "treelet.md")
 # These runs get a sentence in place of a table.
-IN_PROSE = ("tanaka-ja-thot", "treelet-mixed-fr")
+IN_PROSE = ("tanaka-ja-thot", "treelet-mixed-fr", "mixed-tr-en")
 
 
 def text_of(page):

@@ -65,7 +65,7 @@ def test_the_table_pairs_each_run_with_the_source_order_of_its_seed():
         {"settings": settings, "f1": {"en": 80, "ja": japanese, "tr": 60, "kk": 30}}
         for settings, japanese in zip(benchmark["plan"](), [30, 45, 27, 0], strict=False)
     ]
-    assert [row.split(" | ", 1)[1] for row in list(benchmark["table"](runs, "f1"))[2:]] == [
+    assert [row.split(" | ", 1)[1] for row in list(benchmark["table"](runs))[2:]] == [
         "identity | 2 | 80.0 | 15.0 | 60.0 | 30.0 | 35.0 |  |",
         "en-sov-v2 | 1 | 80.0 | 45.0 | 60.0 | 30.0 | 45.0 | +5.0 |",
         "shuffled | 1 | 80.0 | 27.0 | 60.0 | 30.0 | 39.0 | -1.0 |",

@@ -100,7 +100,7 @@ def test_english_goes_on_from_a_bundled_student_and_learns_a_teacher(tmp_path, c
     Path(tmp_path / "a.xx").write_text("".join(f"le {a}o {v}u un {b}o {c}e .\n" for a, b, c, v in rows))
     verdict = train(tmp_path / "a.en", tmp_path / "a.xx", output=tmp_path / "out", aligner="hmm", steps=40)
     notes = capsys.readouterr().err
-    assert "goes on from en-" in notes and "-order-" in notes.partition("The teacher ")[2]
+    assert "goes on from en-xx:" in notes and list((tmp_path / "out/work/teachers").glob("**/rules.jsonl"))
     words = load(tmp_path / "out")("The boy saw a red horse.").tokens
     # Every sentence has the article once, so the aligner cannot place it.
     assert verdict.helps and [word for word in words if word != "a"] == "The boy saw horse red .".split()  # noqa: SIM905

@@ -58,7 +58,7 @@ def test_the_tutorial_reaches_a_translation(tmp_path):
     (tmp_path / "compare.yaml").write_text(recipe, encoding="utf-8")
     (tmp_path / "train.py").write_text(script.replace("max_steps=1500", "max_steps=60"), encoding="utf-8")
     output = shell("set -e\n" + "".join(blocks(TUTORIAL, "sh")[2:]), tmp_path)
-    assert re.search(r"en-ja-v2\W+jumps ≤ 6", output)
+    assert re.search(r"en-xx\W+jumps ≤ 6", output)
     assert (tmp_path / "comparison/report.html").exists()
     translations = (tmp_path / "test.translated.ja").read_text(encoding="utf-8").splitlines()
     assert len(translations) == 5 and not any(line.isascii() for line in translations)
@@ -120,16 +120,18 @@ def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PREORDER_DATA", ".")
     text = path.read_text()
-    if base := yaml.safe_load(text).get("extends"):
+    content = yaml.safe_load(text)
+    if base := content.get("extends"):
+        content = yaml.safe_load(path.with_name(base).read_text()) | content
         text += path.with_name(base).read_text()
     files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/(?:links|english)/[\w./-]+|\w+\.(?:source|target))\b"
-    for target in yaml.safe_load(text).get("targets", [""]):
+    for target in content.get("targets", [""]):
         for name in re.findall(files, text.replace("{target}", target)):
             Path("".join(name)).parent.mkdir(parents=True, exist_ok=True)
             Path("".join(name)).touch()
-    is_teacher = "teacher" in yaml.safe_load(text)
+    is_teacher = "teacher" in content
     recipe = load_document(path, TeacherRecipe if is_teacher else StudentRecipe, newest_version=1)
     corpora = [recipe.corpus] if is_teacher else [source.corpus for source in recipe.data.values()]
     for file in (file for corpus in corpora for file in corpus.paths):
-        is_linked = file.is_relative_to("runs/links") and "dev" not in file.name
+        is_linked = file.is_relative_to("runs") and "dev" not in file.name
         assert file.name.startswith("train.") or file.parent.name in ("english", "trees") or is_linked

@@ -7,7 +7,7 @@ more_layers: 1
 # A target's share of the English text grows with how much it reorders, and with how widely it is used.
 targets: {
   afr: 1, amh: 1, arb: 6, aze: 1, bak: 1, bel: 0.5, ben: 1, bod: 1, bos: 0.5, bul: 0.5, cat: 0.5, ces: 0.5,
-  ckb: 1, cym: 1, dan: 0.5, deu: 2, dzo: 1, ell: 0.5, est: 0.5, eus: 1, fao: 0.5, fas: 2, fil: 1, fin: 0.5,
+  ckb: 1, cym: 1, dan: 0.5, deu: 2, dzo: 1, ell: 0.5, est: 0.5, eus: 1, fao: 0.5, fas: 2, fin: 0.5,
   fra: 4, gle: 1, glg: 0.5, guj: 1, hau: 0.5, heb: 0.5, hin: 4, hmn: 0.5, hrv: 0.5, hun: 1, hye: 1, ibo: 0.5,
   ind: 2, isl: 0.5, ita: 0.5, jpn: 8, kan: 1, kat: 1, kaz: 1, khm: 0.5, kin: 0.5, kir: 1, kmr: 1, kor: 8,
   lao: 0.5, lav: 0.5, lit: 0.5, ltz: 1, mal: 1, mar: 1, mey: 1, mkd: 0.5, mlg: 1, mlt: 0.5, mon: 1, mri: 1,

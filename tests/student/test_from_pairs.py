@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from preorder_nn import PreorderError, load, train
-from preorder_nn.student.from_pairs.workspace import hold_out
+from preorder_nn.student.from_pairs.workspace import Workspace, hold_out
 from preorder_nn.student.train.recipe import load_recipe
 from preorder_nn.student.train.verdict import Verdict
 
@@ -100,7 +100,8 @@ def test_english_goes_on_from_a_bundled_student_and_learns_a_teacher(tmp_path, c
     Path(tmp_path / "a.xx").write_text("".join(f"le {a}o {v}u un {b}o {c}e .\n" for a, b, c, v in rows))
     verdict = train(tmp_path / "a.en", tmp_path / "a.xx", output=tmp_path / "out", aligner="hmm", steps=40)
     notes = capsys.readouterr().err
-    assert "goes on from en-xx:" in notes and list((tmp_path / "out/work/teachers").glob("**/rules.jsonl"))
+    teachers = Workspace(tmp_path / "out").work / "teachers"
+    assert "goes on from en-xx:" in notes and list(teachers.glob("**/rules.jsonl"))
     words = load(tmp_path / "out")("The boy saw a red horse.").tokens
     # Every sentence has the article once, so the aligner cannot place it.
     assert verdict.helps and [word for word in words if word != "a"] == "The boy saw horse red .".split()  # noqa: SIM905

@@ -23,7 +23,7 @@ PIECES_PER_WORD = 3
 UNCASED, LOWER, CAPITALISED, UPPER, MIXED = range(5)
 CASES = 5
 
-_ROW = struct.Struct("=4i")
+_ROW = struct.Struct(f"={PIECES_PER_WORD + 1}i")
 _DIGIT = re.compile(r"\d")
 _MAX_SUBWORDS_PER_WORD = 3  # 128 words then fit the 512 positions of most encoders
 
@@ -86,7 +86,7 @@ class PieceVocabulary:
         (folder / VOCABULARY_FILE).write_bytes(self.model)
 
     def expect(self, sentences: Sequence[Sequence[str]]) -> None:
-        """Cut all new words in one call, which is three times as fast as a call for each."""
+        """Cut all new words in one call, to spare SentencePiece's cost for each call."""
         self._rows.fill(chain.from_iterable(sentences), self._rows_of)
 
     def _rows_of(self, words: list[str]) -> Iterator[bytes]:
@@ -98,9 +98,8 @@ class PieceVocabulary:
 
     def _packed(self, word: str, pieces: list[int]) -> bytes:
         """As bytes, because joining them is the quickest way from Python strings to an array."""
-        first, second, third = (*(pieces or [UNKNOWN_PIECE]), NO_PIECE, NO_PIECE)[:PIECES_PER_WORD]
-        last = pieces[-1] if len(pieces) > PIECES_PER_WORD else third  # it holds the inflection
-        return _ROW.pack(first, second, last, self.size + letter_case(word))
+        kept = _shorten(pieces, PIECES_PER_WORD) or [UNKNOWN_PIECE]
+        return _ROW.pack(*kept, *[NO_PIECE] * (PIECES_PER_WORD - len(kept)), self.size + letter_case(word))
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> Inputs:
         """`input_ids` [sentences, 1 + words, 4]: a start node, then the words."""

@@ -68,9 +68,7 @@ def _all_orders(members: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _orders(families: Families, offsets: np.ndarray) -> np.ndarray:
     tree, length = families.tree, len(families.tree.words)
-    holds = np.zeros((len(families.words), length), np.float32)
-    for row, words in zip(holds, families.words, strict=True):
-        row[words] = 1
+    holds = families.membership()
     words = [word for word in range(length) if not is_mark(tree, word)]
     # The words of an idiom tie, and so keep their order.
     orders = np.array(words)[(offsets.T @ holds[:, words]).argsort(axis=1, kind="stable")] if words else []

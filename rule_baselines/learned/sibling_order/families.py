@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
+import numpy as np
+
 from preorder_nn.core.permutations import invert
 from rule_baselines.handwritten.mended_trees.expressions import (
     GLUED,
@@ -62,6 +64,13 @@ class Families:
                 found.tops += sorted(members)
                 found.words += [members[top] for top in sorted(members)]
         return found
+
+    def membership(self) -> np.ndarray:
+        """[members, words]: 1 where the member holds the word."""
+        holds = np.zeros((len(self.words), len(self.tree.words)), np.float32)
+        for row, words in zip(holds, self.words, strict=True):
+            row[words] = 1
+        return holds
 
     def pairs(self) -> list[tuple[int, int]]:
         """Every two members of one family, the earlier first."""

@@ -24,9 +24,7 @@ def count_votes(families: Families, links_by_target: Sequence[Sequence[Link]]) -
             places[:, word] = np.fmin.reduce(places[:, word + 1 : head + 1], axis=1) - 0.1
         elif word < head and tree.words[word].lower() in lexicon.DO and tree.labels[word] == "aux":
             places[:, word] = places[:, head]
-    holds = np.zeros((len(families.words), len(words)), np.float32)
-    for row, own in zip(holds, families.words, strict=True):
-        row[own] = 1
+    holds = families.membership()
     before = holds @ (places[:, :, None] < places[:, None, :]).astype(np.float32) @ holds.T
     first, second = np.array(families.pairs(), np.intp).reshape(-1, 2).T
     votes = np.stack([before[:, first, second].T, before[:, second, first].T], axis=-1)

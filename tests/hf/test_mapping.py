@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -224,3 +225,15 @@ def test_a_map_that_hides_its_flag_is_an_error(reverse):
     names = {"__name__": "datasets.iterable_dataset", "function": Preorder(reverse())}
     with pytest.raises(PreorderError, match="does not show whether map is batched"):
         exec("function({'text': ['New York', 'sleeps']})", names)
+
+
+def test_garbage_is_collected_as_before_after_a_call_and_after_a_fault():
+    before = gc.get_threshold()
+    gc.set_threshold(701, 11, 12)
+    try:
+        Preorder("identity")({"text": "a b"})
+        with pytest.raises(PreorderError):
+            Preorder("identity")({"other": "a b"})
+        assert gc.get_threshold()[:2] == (701, 11)
+    finally:
+        gc.set_threshold(*before)

@@ -7,6 +7,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -33,6 +34,20 @@ def collect_garbage_rarely() -> None:
     """
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """The same for one block, in the user's process, where a full collection visits every object."""
+    usual, *older = gc.get_threshold()
+    if not 0 < usual < _OBJECTS_BETWEEN_COLLECTIONS:  # the user's own choice, or another thread's block
+        yield
+        return
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(usual, *older)
 
 
 def chunked(items: Iterable[T], size: int) -> Iterator[list[T]]:

@@ -15,6 +15,7 @@ from preorder_nn.core.labels.batches import Batch, takes_spans
 from preorder_nn.core.labels.tags import PREFIXES, Scheme, with_document_start_first
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering, Spacing, check_spacing
+from preorder_nn.core.runtime.parallel import rare_collections
 from preorder_nn.core.spans import Inside, group_kind
 from preorder_nn.core.text.nesting import Group, nest
 from preorder_nn.core.text.words import Sentence
@@ -145,6 +146,7 @@ class Preorder:
         if not isinstance(self.probability, Real) or not 0 <= self.probability <= 1:
             raise PreorderError(f"probability must be from 0 to 1, not {self.probability!r}")
 
+    @rare_collections()
     def __call__(self, data: Mapping[str, Any], indices: int | Sequence[int] | None = None) -> dict[str, Any]:
         """`indices` come from `map(..., with_indices=True)`, and let an error give its row's number."""
         self._thread_limit.apply()

@@ -19,7 +19,7 @@ from preorder_nn.hf.generation import Generated, generate_from_prompts, generate
 from preorder_nn.hf.inputs.columns import as_python
 from preorder_nn.hf.inputs.encoding import Encoded, SourceEncoder, SourceSentence, length_limit
 from preorder_nn.hf.inputs.prompts import PromptEncoder
-from preorder_nn.hf.inputs.sources import reorder_sources, restore, source_text
+from preorder_nn.hf.inputs.sources import Order, reorder_sources, restore, source_text
 from preorder_nn.hf.modeling.loading import (
     HUB_OPTIONS,
     load_tokenizer,
@@ -31,8 +31,6 @@ from preorder_nn.hf.modeling.models import is_equipped
 from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
 from preorder_nn.hf.modeling.record import Record, read_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer
-
-Order = Sequence[int]
 
 _BATCHES_SORTED_TOGETHER = 32
 _ENDED: Any = object()
@@ -66,7 +64,7 @@ def translate(
     Args:
         model: A folder, a Hub id or a model.
         sentences: The sources in their own order, as strings or lists of words.
-        orders: One permutation for each sentence, in place of a reorderer.
+        orders: One permutation or `Reordering` for each sentence, in place of a reorderer.
         **options: Those of `Translator`, such as `num_beams` or `device`.
     """
     return list(Translator(model, **options).stream(sentences, orders))
@@ -196,7 +194,7 @@ class Translator:
 
         Args:
             sentences: The sources in their own order, as strings or lists of words.
-            orders: One permutation for each sentence, in place of a reorderer.
+            orders: One permutation or `Reordering` for each sentence, in place of a reorderer.
         """
         if isinstance(sentences, str):
             raise PreorderError("translate takes a list of sentences, not one string")

@@ -11,6 +11,8 @@ from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.runs import Run, Runner
+from preorder_nn.hf.inputs.encoding import SourceEncoder
+from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.pipeline.corpus import prepare_corpus
 
 TOY = (
@@ -115,3 +117,35 @@ def test_a_tokenizer_that_cannot_write_the_targets_is_refused_until_it_gets_thei
     with pytest.raises(PreorderError, match=r"\d\d.\d% of their tokens are unknown.*add_characters: true"):
         prepare()
     prepare("neural.model.add_characters=true")
+
+
+@pytest.mark.parametrize("mode", ["text", "positions", "concat"])
+def test_a_pretrained_model_reads_natural_text_in_training_and_in_translation(
+    recipe_of, root, tmp_path, monkeypatch, mode
+):
+    """The Turkish splitter cuts these lines otherwise than the English one, which a model's record knows."""
+    lines = {"train": "Tom'un kedisi, uyuyor.", "dev": "Ali'nin evi.", "test": "Can'a gitti mi?"}
+    files = ["corpus.source_language=tr", "corpus.target_language=en"]
+    for part, line in lines.items():
+        (tmp_path / part).write_text(f"{line}\n", encoding="utf-8")
+        files += [f"corpus.{part}.{side}={tmp_path / part}" for side in ("source", "target")]
+    read, encode = [], SourceEncoder.__call__
+
+    def watched(encoder, sources):
+        read.extend((one.sentence, one.reordered) for one in sources)
+        return encode(encoder, sources)
+
+    monkeypatch.setattr(SourceEncoder, "__call__", watched)
+    model = f"neural.model={{pretrained: {root}/tests/formats/v1-words/text, add_characters: true}}"
+    settings = *TOY, *files, model, "corpus.pretokenized=false", "corpus.lowercase=false", "neural.systems=[]"
+    trained_weights(recipe_of(*settings, "neural.training.steps=1"), Run("identity", mode, 1))
+    assert {source_text(sentence) for sentence, _ in read} == set(lines.values())
+    assert mode == "positions" or {reordered for _, reordered in read} == set(lines.values())
+
+
+def test_positions_gain_over_their_control_where_the_recipe_lists_it(recipe_of):
+    systems = "neural.systems=[{reorderer: oracle, mode: positions}, {reorderer: identity, mode: positions}]"
+    results = compare(recipe_of(*TOY, TINY_MODEL % 0, systems, "phrase_based=false"), workers=1)
+    plain, ours, control = (one.scores["chrf"] for one in results.of_kind("neural"))
+    assert ours.gain_over_control.value == pytest.approx(ours.value - control.value, abs=1e-3)
+    assert plain.gain_over_control is control.gain_over_control is None

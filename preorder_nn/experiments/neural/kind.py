@@ -90,8 +90,10 @@ class NeuralKind(SystemKind[NeuralSettings]):
             }
             texts = {name: read_translations(stage, "test") for name, stage in runs.items()}
             scored[planned] = score_system(fields, texts, test, scored.get(planned.baseline), self.Record)
-            if planned.control:
-                scored[planned].add_gain("gain_over_control", scored[planned.control])
+        for planned, own in scored.items():
+            control = planned._replace(reorderer=BASELINE)  # planned with it, or listed in the recipe
+            if control in scored and control not in (planned, planned.baseline):
+                own.add_gain("gain_over_control", scored[control])
         return scored.values()
 
     def export(self, study: Study, folder: Path) -> None:

@@ -102,6 +102,7 @@ def make_collator(settings: ModelSettings, tokenizer: Any, model: Any, mode: Mod
         prompt=settings.prompt,
         chat=settings.chat,
         pretokenized=True,
+        spacing="natural" if settings.pretrained and mode == "concat" else "tokens",
         truncation=True,
         overwrite_record=True,  # a pretrained model may have been trained with another order
     )

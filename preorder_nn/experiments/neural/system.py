@@ -1,5 +1,6 @@
 """From a pre-ordered corpus to a trained model and its translations."""
 
+import json
 import socket
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from transformers.utils import logging
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.examples import Example, SyntheticPairs, real_examples
@@ -28,7 +30,7 @@ from preorder_nn.hf.vocabulary import unknown_share
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.pipeline.preordering import Preordered
 from preorder_nn.pipeline.scoring import Translation
-from preorder_nn.pipeline.settings import HELD_OUT
+from preorder_nn.pipeline.settings import HELD_OUT, SplitName
 
 _MAX_UNKNOWN_SHARE = 0.01  # below it, the collator warns
 
@@ -81,7 +83,7 @@ class NeuralSystem:
         def work(folder: Path) -> dict[str, Any]:
             split = (lambda line: corpus.splitter(line).words) if is_reverse else corpus.split_target
             for name in HELD_OUT:
-                lines = self._decode(model, real_examples(self.data, name, self.variant.direction))
+                lines = self._decode(model, self._examples(name))
                 write_rows(folder, name, map(Translation, lines, map(split, lines)))
             return {"model": model.key}
 
@@ -93,23 +95,31 @@ class NeuralSystem:
         model, cased = self._train(seed), self.data.corpus.settings.cased
 
         def work(folder: Path) -> dict[str, Any]:
-            examples = (Example.in_source_order(cased(words), "") for _, words in monolingual.rows("lines"))
+            sources = (line.split() if self._natural else words for line, words in monolingual.rows("lines"))
+            examples = (Example.in_source_order(cased(words), "") for words in sources)
             write_rows(folder, "texts", self._decode(model, examples))
             return {}
 
         inputs = [model.key, monolingual.key, self.settings.decoding.model_dump()]
         return self.stages.run("synthetic", BACK_TRANSLATION, inputs, work)
 
+    @property
+    def _natural(self) -> bool:
+        return bool(self.settings.model.pretrained)
+
+    def _examples(self, name: SplitName) -> list[Example]:
+        return list(real_examples(self.data, name, self.variant.direction, self._natural, self.mode))
+
     def _label(self, seed: int) -> str:
         name = self.name or PlannedSystem(self.data.name, self.mode, self.variant).name
         return f"{name}, seed {seed}"
 
     def _decode(self, model: Stage, examples: Iterable[Example]) -> list[str]:
-        decoding, rows = self.settings.decoding, list(examples)
+        decoding, rows = self.settings.decoding, [one.for_model() for one in examples]
         texts = translate(
             load_translation_model(model.folder),
-            [row.source for row in rows],
-            orders=[row.order for row in rows],
+            [row["source"] for row in rows],
+            orders=[row["order"] for row in rows],
             tokenizer=open_tokenizer(self._model_settings, model.folder),
             device=self.settings.training.device,
             batch_size=decoding.batch_size,
@@ -130,15 +140,17 @@ class NeuralSystem:
     def _train(self, seed: int) -> Stage:
         logging.disable_progress_bar()
         settings, direction = self.settings, self.variant.direction
-        inputs = [self.data.key("train"), self.tokenizer.key, self.mode, seed, settings.model.key()]
-        inputs += [settings.training.model_dump(exclude={"save_every"}), direction, self.variant.relative]
+        real, data, turn = self._examples("train"), self.data.key("train"), direction
+        if self._natural:  # by its rows, so that two recipes which face each other share their plain model
+            data, turn = [digest(json.dumps(real)), self._model_settings.source_code], "forward"
+        inputs = [data, self.tokenizer.key, self.mode, seed, settings.model.key()]
+        inputs += [settings.training.model_dump(exclude={"save_every"}), turn, self.variant.relative]
         if self.synthetic and settings.augmentation:
             inputs += [self.synthetic.key, settings.augmentation.tag, settings.augmentation.schedule]
         snapshot = self.stages.folder("model", inputs).with_suffix(".snapshot")
 
         def work(folder: Path) -> dict[str, Any]:
             with TemporaryDirectory(dir=folder) as scratch:
-                real = real_examples(self.data, "train", direction)
                 write_rows(Path(scratch), "rows", (row._asdict() for row in real))
                 job = training.Job.model_construct(
                     model=self._model_settings,
@@ -152,7 +164,9 @@ class NeuralSystem:
                     relative=self.variant.relative,
                 )
                 if self.synthetic and (mix := settings.augmentation):
-                    made = self.synthetic.examples(self.data.corpus.settings, direction, mix.tag)
+                    made = self.synthetic.examples(
+                        self.data.corpus.settings, direction, mix.tag, self._natural
+                    )
                     write_rows(Path(scratch), "synthetic", (row._asdict() for row in made))
                     job.synthetic, job.schedule = Path(scratch, "synthetic.jsonl"), mix.schedule
                 if settings.training.processes == 1:

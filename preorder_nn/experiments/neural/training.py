@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import torch
+from torch.utils.data import Subset
 from transformers import (
     GenerationConfig,
     PrinterCallback,
@@ -20,6 +21,7 @@ from preorder_nn.augment.schedule import plan_mix, plan_rows, synthetic_steps
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.io.files import read_lines, read_text
+from preorder_nn.experiments.neural.examples import Example
 from preorder_nn.experiments.neural.lean_loss import LeanLoss
 from preorder_nn.experiments.neural.optimizers import make_optimizer
 from preorder_nn.experiments.neural.settings import ModelSettings, TrainingSettings
@@ -35,7 +37,7 @@ class Job(Schema):
     training: TrainingSettings
     mode: Mode
     seed: int
-    rows: Path  # JSON lines with `source` words, their `order` and the `target` text
+    rows: Path  # JSON lines, each with the fields of an `Example`
     tokenizer: Path
     snapshot: Path
     output: Path
@@ -44,27 +46,13 @@ class Job(Schema):
     schedule: list[tuple[float, float]] | None = None
 
 
-class _PlannedRows(torch.utils.data.Dataset):
-    def __init__(self, rows: list[dict[str, Any]], plan: np.ndarray) -> None:
-        self._rows, self._plan = rows, plan.ravel()
-
-    def __len__(self) -> int:
-        return len(self._plan)
-
-    def __getitem__(self, index: int) -> dict[str, Any]:
-        return self._rows[self._plan[index]]
-
-
-class _InOrderTrainer(Seq2SeqTrainer):
+class _LeanTrainer(Seq2SeqTrainer):
     lean_loss: LeanLoss | None = None
 
     def compute_loss(self, model: Any, inputs: Any, *args: Any, **kwargs: Any) -> Any:
         if self.lean_loss is None:
             return super().compute_loss(model, inputs, *args, **kwargs)
         return self.lean_loss(inputs) / (inputs["labels"] >= 0).sum()
-
-    def _get_train_sampler(self, train_dataset: Any = None) -> Any:
-        return torch.utils.data.SequentialSampler(self.train_dataset)
 
 
 class _Resumable(TrainerCallback):
@@ -105,11 +93,11 @@ def train(job: Job) -> None:
     arguments.max_steps = settings.steps - done
 
     rows, plan = _rows_and_plan(job, tokenizer)
-    trainer = _InOrderTrainer(
+    trainer = _LeanTrainer(
         model,
         arguments,
         data_collator=collator,
-        train_dataset=_PlannedRows(rows, plan[done:]),
+        train_dataset=Subset([row.for_model() for row in rows], plan[done:].ravel()),
         processing_class=tokenizer,
         optimizers=(optimizer, schedule),
         compute_loss_func=TokenMeanLoss(settings.label_smoothing, not model.config.is_encoder_decoder),
@@ -136,21 +124,21 @@ def _save(model: Any, folder: Path) -> None:
     settings.to_json_file(folder / "generation_config.json")
 
 
-def _rows_and_plan(job: Job, tokenizer: Any) -> tuple[list[dict[str, Any]], np.ndarray]:
+def _rows_and_plan(job: Job, tokenizer: Any) -> tuple[list[Example], np.ndarray]:
     steps, batch_size = job.training.steps, job.training.batch_size
-    real = [json.loads(line) for line in read_lines(job.rows)]
+    real = [Example(**json.loads(line)) for line in read_lines(job.rows)]
     if job.synthetic is None or job.schedule is None:
         return real, plan_rows(_lengths(real, tokenizer), steps, batch_size, job.seed)
-    synthetic = [json.loads(line) for line in read_lines(job.synthetic)]
+    synthetic = [Example(**json.loads(line)) for line in read_lines(job.synthetic)]
     if not synthetic:
         raise PreorderError("every synthetic line is empty; the model that made them needs more steps")
     lengths = _lengths(real, tokenizer), _lengths(synthetic, tokenizer)
     return real + synthetic, plan_mix(*lengths, synthetic_steps(steps, job.schedule), batch_size, job.seed)
 
 
-def _lengths(rows: list[dict[str, Any]], tokenizer: Any) -> list[int]:
+def _lengths(rows: list[Example], tokenizer: Any) -> list[int]:
     """Of the longer side, in pieces. They are counted word by word, so the order cannot change them."""
-    sides = [(row["source"], row["target"].split()) for row in rows]
+    sides = [(row.line.split() if row.line else row.source, row.target.split()) for row in rows]
     words = list({word for both in sides for side in both for word in side})
     pieces = tokenizer(words, add_special_tokens=False, verbose=False)["input_ids"]
     sizes = dict(zip(words, map(len, pieces), strict=True))
@@ -170,6 +158,7 @@ def _arguments(job: Job) -> Any:
         dataloader_pin_memory=settings.device != "cpu",
         seed=job.seed,
         remove_unused_columns=False,
+        train_sampling_strategy="sequential",
         save_strategy="no",
         logging_strategy="no",
         report_to="none",

@@ -12,6 +12,8 @@ from preorder_nn.core.text.markup import LANGUAGE_TOKEN
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
 from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version  # noqa: F401
 
+Order = Sequence[int] | Reordering
+
 
 def check_sentence(source: object) -> None:
     is_text = isinstance(source, str)
@@ -67,7 +69,7 @@ def _put_first(token: str, result: Reordering, source: Sentence) -> Reordering:
 
 
 def restore(
-    source: Sentence, order: Sequence[int], text: str | None, splitter: WordSplitter, markers: bool = False
+    source: Sentence, order: Order, text: str | None, splitter: WordSplitter, markers: bool = False
 ) -> Reordering:
     """Check a stored order, and its text if there is one, against their source.
 
@@ -93,9 +95,13 @@ def describe_doubt(source: Sentence, one: Reordering, other: Reordering) -> str:
 
 
 def possible_results(
-    source: Sentence, order: Sequence[int], text: str | None, splitter: WordSplitter, markers: bool = False
+    source: Sentence, order: Order, text: str | None, splitter: WordSplitter, markers: bool = False
 ) -> list[Reordering]:
     """The order on each different set of words that it fits, starting with those of `splitter`."""
+    if isinstance(order, Reordering):  # it knows its words
+        if not _are_words_of(source_text(source), order.words):
+            raise PreorderError(f"{order.words!r:.80} are not the words of {source!r:.80}")
+        return [order]
     if not isinstance(order, Sequence) or not all(type(index) is int for index in order):
         raise PreorderError(f"an order is a list of whole numbers, not {order!r:.80}")
     check_permutation(order, len(order))

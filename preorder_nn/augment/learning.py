@@ -22,7 +22,7 @@ from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.runtime.stages import Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.phrase_based.engines import check_engine
-from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.phrase_based.settings import PhraseBasedSettings, for_synthesis
 from preorder_nn.pipeline.corpus import PreparedCorpus, PreparedPart, SentencePair
 from preorder_nn.pipeline.preordering import Preordered, preorder_with, reading
 from preorder_nn.pipeline.scoring import ScoringSettings
@@ -31,7 +31,6 @@ from preorder_nn.pipeline.settings import SPLITS, PairText, SplitName
 METHODS = ("gloss", "phrase-based")
 DEFAULT_CACHE = Path("runs/cache")
 
-_DEFAULT_JUMP_LIMITS = [6]
 _DEV_PAIRS = 500
 _PAIRS_FOR_A_DEV_PAIR = 10
 _ONE_DIRECTION = (
@@ -111,7 +110,7 @@ def learn_synthesizer(
 
     if aligner and "aligner" in (phrase_based or {}):
         raise PreorderError("the aligner is given twice: by itself, and in the phrase-based settings")
-    chosen = {"jump_limits": _DEFAULT_JUMP_LIMITS, "aligner": aligning, **(phrase_based or {})}
+    chosen = for_synthesis({"aligner": aligning, **(phrase_based or {})})
     settings = check_options(PhraseBasedSettings, chosen, "the phrase-based settings")
     check_engine(settings)
     stages = Stages(Path(cache_dir or DEFAULT_CACHE).resolve())

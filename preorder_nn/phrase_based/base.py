@@ -14,6 +14,8 @@ from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.preordering import Preordered, align_training
 from preorder_nn.pipeline.scoring import TranslationScorer
 
+_LEAST_GAIN_OF_JUMPS = 0.5  # in BLEU; a monotone search is several times faster
+
 
 class Translator(Protocol):
     """A tuned system for any text. It can be pickled, and loads nothing until it is called."""
@@ -47,8 +49,9 @@ class StatisticalSystem(ABC):
     stages: Stages
 
     def best_jump_limit(self) -> int:
-        """The tuned limit with the best dev BLEU; of equals, the smallest."""
-        return max(self.settings.tuned_limits, key=lambda limit: self.tuning(limit).summary["bleu"])
+        """The tuned limit with the best dev BLEU; of equals, the smallest. Jumps must be worth their time."""
+        bleus = {limit: self.tuning(limit).summary["bleu"] for limit in self.settings.tuned_limits}
+        return max(bleus, key=lambda limit: bleus[limit] - _LEAST_GAIN_OF_JUMPS * bool(limit))
 
     @abstractmethod
     def tuning(self, limit: int) -> Stage:

@@ -13,6 +13,10 @@ AlignedPair = tuple[Words, Words, Sequence[Link]]
 Spans = tuple[int, int, int, int]  # the source's start and end, then the target's
 
 
+def phrases_of(words: Words, limit: int) -> Iterator[str]:
+    return (" ".join(words[start : start + 1 + more]) for start in range(len(words)) for more in range(limit))
+
+
 def phrase_spans(
     links: Sequence[Link], source_length: int, target_length: int, limit: int
 ) -> Iterator[Spans]:
@@ -48,19 +52,19 @@ def phrase_spans(
 
 
 def write_phrase_table(
-    pairs: Sequence[AlignedPair], inputs: Iterable[Words] | None, limit: int, options: int, prefix: Path
+    pairs: Sequence[AlignedPair],
+    inputs: Iterable[Words] | None,
+    limit: int,
+    options: int,
+    prefix: Path,
+    discount: float = 0,
 ) -> int:
     """Write the `options` most frequent translations of each phrase of `inputs`; return how many.
 
     All pairs are counted, so leaving out the phrases that no input holds changes no probability.
     Without `inputs`, every phrase is kept. Thot normalises a phrase's translations over those that are kept.
     """
-    wanted = {
-        " ".join(words[start : start + length])
-        for words in inputs or ()
-        for start in range(len(words))
-        for length in range(1, limit + 1)
-    }
+    wanted = {phrase for words in inputs or () for phrase in phrases_of(words, limit)}
     target_counts: Counter[str] = Counter()
     translations: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for source, target, links in pairs:
@@ -70,7 +74,7 @@ def write_phrase_table(
             if inputs is None or phrase in wanted:
                 translations[phrase][translation] += 1
     rows = [
-        f"{translation} ||| {phrase} ||| {target_counts[translation]} {count}"
+        f"{translation} ||| {phrase} ||| {target_counts[translation]} {count - discount}"
         for phrase, counts in translations.items()
         for translation, count in counts.most_common(options)
     ]

@@ -1,5 +1,6 @@
 """The `phrase_based` part of a recipe."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt, model_validator
@@ -15,6 +16,7 @@ CHART_MODELS: tuple[Model, ...] = ("hierarchical", "tree-to-string")
 JumpLimits = Annotated[
     list[NonNegativeInt], Field(min_length=1), AfterValidator(lambda limits: sorted(set(limits)))
 ]
+Discount = Annotated[float, Field(gt=0, lt=1)]
 Models = Annotated[list[Model], Field(min_length=1), AfterValidator(lambda names: list(dict.fromkeys(names)))]
 
 OTHERS = "others"  # in `only`: the reorderers that it does not name
@@ -25,6 +27,13 @@ _MOSES_DEFAULTS = {
     "translation_options": 20,
     "stack_size": 100,
     "moses": {},
+}
+# For the few pairs that synthetic ones are learned from. Chosen on the dev set of `augment-tanaka-ja-thot`.
+_THOT_FOR_FEW_PAIRS = {
+    "jump_limits": [0, 6],
+    "max_phrase_words": 10,
+    "translation_options": 6,
+    "discount": 0.5,
 }
 
 
@@ -58,7 +67,7 @@ class MosesSettings(Schema):
     threads: int = Field(default=1, ge=1)  # of the decoder and the tuner, in each worker
     cube_pruning: bool = False  # for phrase-based search; chart search always uses it
     max_span: int = Field(default=20, ge=1)  # source words that a hierarchical rule may cover in decoding
-    discount: float | None = Field(default=None, gt=0, lt=1)  # taken off the count of each rare pair
+    discount: Discount | None = None  # in place of the one for both engines
     restarts: int = Field(default=1, ge=0)  # random starting points in each round of tuning
 
 
@@ -80,6 +89,7 @@ class PhraseBasedSettings(Schema):
     only: dict[str, Selection] = Field(default_factory=dict)  # by reorderer
     max_phrase_words: int = Field(default=5, ge=1, le=10)
     translation_options: int = Field(default=10, ge=1)  # for each source phrase
+    discount: Discount | None = None  # taken off the count of each phrase pair, for a rare one's is too high
     stack_size: int = Field(default=10, ge=1)
     smaller_stacks: list[PositiveInt] = Field(default_factory=list)  # also decoded, for BLEU against time
     lm_order: int = Field(default=4, ge=2, le=6)
@@ -112,6 +122,10 @@ class PhraseBasedSettings(Schema):
                 if extra := [one for one in getattr(selection, key) or () if one not in getattr(self, key)]:
                     raise ValueError(f"only.{name}.{key} has {extra[0]}, which {key} has not")
         return self
+
+    @property
+    def pair_discount(self) -> float:
+        return (self.moses and self.moses.discount) or self.discount or 0
 
     @property
     def tuned_limits(self) -> list[int]:
@@ -148,3 +162,8 @@ class PhraseBasedSettings(Schema):
         if reorderer in (None, BASELINE):
             return Selection()
         return self.only.get(str(reorderer)) or self.only.get(OTHERS) or Selection()
+
+
+def for_synthesis(given: Mapping[str, Any]) -> dict[str, Any]:
+    """These settings, with the defaults of `augment`."""
+    return {**({"jump_limits": [6]} if given.get("engine") == "moses" else _THOT_FOR_FEW_PAIRS), **given}

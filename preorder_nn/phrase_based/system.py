@@ -129,7 +129,8 @@ class PhraseBasedSystem(StatisticalSystem):
 
     @property
     def _table_inputs(self) -> list[Any]:
-        return [_VERSION, self._links.key, self.settings.max_phrase_words, self.settings.translation_options]
+        sizes = self.settings.max_phrase_words, self.settings.translation_options
+        return [_VERSION, self._links.key, *sizes, *filter(None, [self.settings.pair_discount])]
 
     def _tables(self, sentences: list[list[str]] | None) -> Stage:
         """The tables for these sentences, or for any."""
@@ -140,6 +141,7 @@ class PhraseBasedSystem(StatisticalSystem):
             sizes = self.settings.max_phrase_words, self.settings.translation_options
             write_lexicons(pairs, folder / "tm")
             write_side_files(folder / "tm")
-            return {"phrase_pairs": write_phrase_table(pairs, wanted, *sizes, folder / "tm")}
+            count = write_phrase_table(pairs, wanted, *sizes, folder / "tm", self.settings.pair_discount)
+            return {"phrase_pairs": count}
 
         return self.stages.run("phrases", self.data.name, [*self._table_inputs, sentences], work)

@@ -112,7 +112,12 @@ def test_the_stored_neural_results_are_those_of_the_shipped_recipes(root, recipe
         recipe = recipe_of(name=name)
         settings = results.settings["neural"]
         settings["training"] = TrainingSettings(**settings["training"]).model_dump()  # adds later defaults
-        assert settings == describe_settings(recipe)["neural"], name
+        shipped = describe_settings(recipe)["neural"]
+        if "augmentation" in shipped and not any(
+            "phrase-based" in (one.augment or ()) for one in results.systems
+        ):
+            del settings["augmentation"]["phrase_based"], shipped["augmentation"]["phrase_based"]
+        assert settings == shipped, name
         assert [(one.reorderer, one.seeds) for one in results.systems] == [
             (one.reorderer, seeds) for one, seeds in plan_systems(recipe.neural).items()
         ]

@@ -1,3 +1,4 @@
+import inspect
 import pickle
 import random
 from itertools import product
@@ -6,7 +7,8 @@ import numpy as np
 import pytest
 import thot
 
-from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.cli.commands.augment import augment
+from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.report.tables import tuning_warnings
 from preorder_nn.experiments.runs import Runner
 from preorder_nn.phrase_based.decoder import FEATURES, MAX_WORDS, Decoder, escape, write_side_files
@@ -14,8 +16,8 @@ from preorder_nn.phrase_based.engines import open_system
 from preorder_nn.phrase_based.language_model import train_language_model
 from preorder_nn.phrase_based.mert import Candidate, Pool, line_search, optimize
 from preorder_nn.phrase_based.phrase_table import phrase_spans, write_lexicons, write_phrase_table
-from preorder_nn.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.phrase_based.system import stuck_weights
+from preorder_nn.phrase_based.settings import PhraseBasedSettings, for_synthesis
+from preorder_nn.phrase_based.system import PhraseBasedSystem, stuck_weights
 from preorder_nn.pipeline.corpus import prepare_corpus
 from preorder_nn.pipeline.statistics import bleu_of
 
@@ -41,6 +43,36 @@ def test_a_phrase_that_is_filtered_out_still_counts(tmp_path):
     pairs = [(["a"], ["x"], [(0, 0)]), (["b"], ["x"], [(0, 0)]), (["b"], ["x"], [(0, 0)])]
     write_phrase_table(pairs, [["a"]], 3, 5, tmp_path / "tm")
     assert (tmp_path / "tm.ttable").read_text() == "x ||| a ||| 3 1\n"
+
+
+@pytest.mark.parametrize(("discount", "winner"), [(0, "once"), (0.9, "often")])
+def test_a_discount_turns_the_decoder_from_a_pair_that_was_seen_once(tmp_path, discount, winner):
+    """Every "once" comes from "a", but only 2 of 9 "often" do."""
+    counts = {("a", "once"): 1, ("a", "often"): 2, ("b", "often"): 7}
+    pairs = [([source], [target], [(0, 0)]) for (source, target), n in counts.items() for _ in range(n)]
+    write_phrase_table(pairs, None, 1, 5, tmp_path / "tm", discount)
+    write_lexicons(pairs, tmp_path / "tm")
+    write_side_files(tmp_path / "tm")
+    train_language_model([["once"], ["often"]] * 9, [["once"]], 2, tmp_path / "lm")
+    assert best(Decoder(tmp_path / "tm", tmp_path / "lm", PhraseBasedSettings()), [["a"]]) == [winner]
+
+
+@pytest.mark.parametrize(
+    ("bleus", "chosen"), [({0: 20, 6: 20.4}, 0), ({0: 20, 6: 20.6}, 6), ({6: 20, 9: 20.1}, 9)]
+)
+def test_jumps_are_chosen_only_if_they_are_worth_their_time(bleus, chosen):
+    class Tuned(PhraseBasedSystem):
+        def tuning(self, limit):
+            return Stage(None, {"bleu": bleus[limit]})
+
+    assert Tuned(PhraseBasedSettings(jump_limits=list(bleus)), None, None, None).best_jump_limit() == chosen
+
+
+def test_the_recipe_behind_the_figure_of_augment_has_the_commands_defaults(recipe_of):
+    recipe = recipe_of(name="augment-tanaka-ja-thot")
+    assert recipe.neural.augmentation.phrase_based == PhraseBasedSettings(**for_synthesis({}))
+    assert recipe.names[1:] == [inspect.signature(augment).parameters["model"].default]
+    assert PhraseBasedSettings(**for_synthesis({"engine": "moses"})).pair_discount == 0
 
 
 @pytest.mark.parametrize("order", [2, 4])

@@ -11,7 +11,7 @@ from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Encoding, InputFile, Schema, refuse_repeats
 from preorder_nn.experiments.base.entries import ReordererEntry
 from preorder_nn.experiments.base.records import public_name
-from preorder_nn.phrase_based.settings import PhraseBasedSettings
+from preorder_nn.phrase_based.settings import PhraseBasedSettings, for_synthesis
 from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 
@@ -79,9 +79,8 @@ class AugmentationSettings(Schema):
     tag: str = DEFAULT_TAG
     aligner: AlignerSettings | None = None  # for glossing
     schedule: list[tuple[float, float]] = Field(default=[tuple(phase) for phase in DEFAULT_SCHEDULE])  # type: ignore[misc]
-    # Each reorderer gets whichever jump limit is best on the dev set, and source order needs a long one.
     phrase_based: PhraseBasedSettings = Field(
-        default_factory=lambda: PhraseBasedSettings(jump_limits=[6, 20])
+        default_factory=lambda: PhraseBasedSettings(**for_synthesis({}))
     )
 
     @model_validator(mode="after")

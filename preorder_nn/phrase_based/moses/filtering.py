@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from preorder_nn.phrase_based.phrase_table import phrases_of
+
 SEPARATOR = b" ||| "
 
 _NONTERMINALS = re.compile(rb" ?\[\S+\] ?")  # escaping leaves no bracket in a word
@@ -14,7 +16,7 @@ SourceTest = Callable[[bytes], bool]
 
 def phrase_filter(sentences: Iterable[list[str]], max_words: int) -> SourceTest:
     """Whether a phrase occurs in the escaped `sentences`."""
-    return {phrase for words in sentences for phrase in _phrases(words, max_words)}.__contains__
+    return {phrase.encode() for words in sentences for phrase in phrases_of(words, max_words)}.__contains__
 
 
 def rule_filter(sentences: Iterable[list[str]], max_words: int) -> SourceTest:
@@ -26,8 +28,8 @@ def rule_filter(sentences: Iterable[list[str]], max_words: int) -> SourceTest:
     """
     holders: defaultdict[bytes, set[int]] = defaultdict(set)
     for number, words in enumerate(sentences):
-        for phrase in _phrases(words, max_words):
-            holders[phrase].add(number)
+        for phrase in phrases_of(words, max_words):
+            holders[phrase.encode()].add(number)
 
     def is_usable(source: bytes) -> bool:
         runs = []
@@ -46,10 +48,3 @@ def filter_table(table: Path, output: Path, is_wanted: SourceTest) -> None:
     """Copy the lines whose first field is wanted."""
     with table.open("rb") as lines, output.open("wb") as kept:
         kept.writelines(line for line in lines if is_wanted(line[: line.find(SEPARATOR)]))
-
-
-def _phrases(words: list[str], max_words: int) -> Iterable[bytes]:
-    encoded = [word.encode() for word in words]
-    for start in range(len(words)):
-        for end in range(start + 1, min(start + max_words, len(words)) + 1):
-            yield b" ".join(encoded[start:end])

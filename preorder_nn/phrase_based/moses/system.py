@@ -208,11 +208,7 @@ class MosesSystem(StatisticalSystem):
         if model == "tree-to-string":
             kind = parse_part(self.data.corpus, "train", self.stages).key
         inputs = [self._moses.fingerprint, self._links.key, kind, self.settings.translation_options]
-        return [*inputs, self._discount] if self._discount else inputs
-
-    @property
-    def _discount(self) -> float | None:
-        return self.settings.moses.discount if self.settings.moses else None
+        return [*inputs, *filter(None, [self.settings.pair_discount])]
 
     @cached_property
     def _language_model(self) -> Stage:
@@ -245,7 +241,9 @@ class MosesSystem(StatisticalSystem):
         def work(folder: Path) -> dict[str, Any]:
             options = _SPARE_OPTIONS * self.settings.translation_options
             is_wanted = None if sentences is None else self._usable_in(sentences)
-            trainer = TableTrainer(self._moses, self._escaped_pairs(), options, is_wanted, self._discount)
+            trainer = TableTrainer(
+                self._moses, self._escaped_pairs(), options, is_wanted, self.settings.pair_discount
+            )
             if model in CHART_MODELS:
                 trainer.write_rules(self._trees(self.data, "train") if from_trees else None, folder)
             else:

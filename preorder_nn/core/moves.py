@@ -132,7 +132,8 @@ MOVES = {
     },
     f"{_COMPARE}.treelet.comparison": Move(_RUNS, _now_in(f"{_COMPARE}.treelet.kind", "TreeletVariant")),
     f"{_COMPARE}.treelet.facts": Move(f"{_COMPARE}.treelet.report"),
-    f"{_COMPARE}.report.augmentation": Move(f"{_COMPARE}.neural.report"),
+    f"{_COMPARE}.report.augmentation": Move(f"{_COMPARE}.neural.report", {"augmentation_tables": "tables"}),
+    f"{_COMPARE}.report.size_plot": Move(f"{_COMPARE}.report.plots"),
     f"{_COMPARE}.report.cells": Move(f"{_COMPARE}.base.cells"),
     f"{_COMPARE}.report.statistical": Move(
         f"{_COMPARE}.phrase_based.report", _now_in(f"{_COMPARE}.report.tables", "tuning_warnings")

@@ -12,9 +12,7 @@ METRIC_NAMES = {
     "isozaki_tau": "τ, from -1 to 1",
     "isozaki_share": "Share with τ ≥ 0.8",
 }
-BOOTSTRAP = (
-    f"Intervals and p are from a paired bootstrap over test sentences; * marks p < {SIGNIFICANCE_LEVEL}."
-)
+BOOTSTRAP = f"Intervals and p are from a paired bootstrap over sentences; * marks p < {SIGNIFICANCE_LEVEL}."
 
 
 class Table(NamedTuple):
@@ -27,9 +25,7 @@ class Table(NamedTuple):
     @classmethod
     def of(cls, title: str, note: str, rows: list[dict[str, str]], text_columns: int) -> "Table":
         """From rows that name their columns."""
-        return cls(
-            title, note, list(rows[0]) if rows else [], [list(row.values()) for row in rows], text_columns
-        )
+        return cls(title, note, [*rows[0]] if rows else [], [[*row.values()] for row in rows], text_columns)
 
 
 class Headline(NamedTuple):
@@ -71,5 +67,5 @@ def metric_name(results: Measurements, metric: str) -> str:
 
 
 def other_scores(results: Measurements, system: System) -> dict[str, str]:
-    names = (name for name in results.signatures if name != "bleu")
-    return {metric_name(results, name): score_cell(system.scores[name]) for name in names}
+    scores = {name: system.scores.get(name) for name in results.signatures if name != "bleu"}
+    return {metric_name(results, name): score_cell(one) if one else "" for name, one in scores.items()}

@@ -12,9 +12,7 @@ def answer(results: Results) -> Table:
     lines = [line for kind in KINDS.values() for line in kind.headlines(results)]
     if not lines:
         best = max((one for one in results.word_order if not one.is_oracle), key=lambda one: one.tau)
-        note = (
-            f"No translation system was trained; {best.reorderer} comes nearest to the target's word order."
-        )
+        note = f"No translation system was trained; {best.reorderer} comes nearest to the target's order."
         return word_order_table(results)._replace(title="Answer", note=note)
     rows = [
         {"Kind": group, "Reorderer": label(system.reorderer, system.is_oracle), "System": setting}

@@ -26,9 +26,8 @@ def html_report(results: Results, drawn: Sequence[Plot], samples: Sequence[Sampl
     )
     images = [(plot.caption, b64encode(plot.svg.encode()).decode()) for plot in drawn]
     page = templates.get_template("report.html")
-    return page.render(
-        results=results, tables=[answer(results), *tables(results)], images=images, samples=samples
-    )
+    shown = [answer(results), *tables(results)]
+    return page.render(results=results, tables=shown, images=images, samples=samples)
 
 
 def write_report(results: Results, samples: Sequence[Sample], folder: Path) -> None:

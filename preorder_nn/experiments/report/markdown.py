@@ -1,7 +1,6 @@
 """The report as Markdown."""
 
 import re
-from collections.abc import Iterable
 
 from preorder_nn.experiments.report.answer import answer
 from preorder_nn.experiments.report.tables import Table, tables
@@ -20,13 +19,9 @@ def escape(text: str) -> str:
 
 
 def markdown_table(table: Table) -> str:
-    def row(cells: Iterable[str]) -> str:
-        return f"| {' | '.join(cells)} |"
-
     rule = ["---" if column < table.text_columns else "---:" for column in range(len(table.header))]
-    return "\n".join(
-        [row(map(escape, table.header)), row(rule), *(row(map(escape, one)) for one in table.rows)]
-    )
+    header, *rows = (list(map(escape, row)) for row in (table.header, *table.rows))
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
 
 
 def markdown_report(results: Results) -> str:

@@ -1,36 +1,28 @@
 """The report's plots, as SVG."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Collection
+from itertools import zip_longest
+from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
-import matplotlib
+from matplotlib import style
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from preorder_nn.experiments.base.cells import label
 from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Gain, System
-from preorder_nn.experiments.phrase_based.report import gain_over_best
-from preorder_nn.experiments.report.size_plot import gain_against_size
+from preorder_nn.experiments.neural.report import direction_name, method_name
+from preorder_nn.experiments.phrase_based.report import KIND, gain_over_best
 from preorder_nn.experiments.report.word_order import LONGEST_JUMP
 from preorder_nn.experiments.results import Results
 from preorder_nn.pipeline.preordering import BASELINE
 
-_STYLE: Any = {
-    "svg.fonttype": "none",  # the browser's fonts cover every script
-    "svg.hashsalt": "preorder-nn",  # equal results give equal files
-    "text.parse_math": False,
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e6e6e6",
-    "legend.frameon": False,
-}
+_STYLE = Path(__file__).with_name("templates") / "plots.mplstyle"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c510a")
 _MARKERS = "osD^vP<X>"
-_WIDTH = 8
+_ZERO_LINE: Any = {"color": "#333333", "linewidth": 0.8}
 _CLOCK_TICK = 0.01  # seconds; a shorter time may be measured as zero, which a logarithmic axis cannot show
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _CAPTIONS = {
@@ -57,11 +49,24 @@ def plots(results: Results) -> list[Plot]:
     drawn = []
     makers = _gains, _jump_limits, _bleu_against_time, gain_against_size, _bleu_against_tau, _jump_differences
     for (name, caption), draw in zip(_CAPTIONS.items(), makers, strict=True):
-        with matplotlib.rc_context(_STYLE):
+        with style.context(_STYLE):
             if figure := draw(results):
+                lines = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
+                if named := {name: line for name, line in lines.items() if not name.startswith("_child")}:
+                    figure.legend(named.values(), named, loc="outside right upper")
                 figure.savefig(svg := io.StringIO(), format="svg", metadata=_NO_METADATA)
                 drawn.append(Plot(name, caption, svg.getvalue()))
     return drawn
+
+
+def _grid(titles: Collection[str], columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
+    """A panel for each title, in rows of this height. A line with a `label` gets into the legend."""
+    rows = -(-len(titles) // columns)
+    figure = Figure((8, 0.5 + rows * height), layout="constrained")
+    grid = figure.subplots(rows, min(columns, len(titles)), squeeze=False, **options).ravel()
+    for axes, title in zip_longest(grid, titles):
+        axes.remove() if title is None else axes.set_title(title)
+    return figure, list(figure.axes)
 
 
 def _look(results: Results, reorderer: str) -> dict[str, Any]:
@@ -75,11 +80,9 @@ def _look(results: Results, reorderer: str) -> dict[str, Any]:
 def _panels(results: Results) -> dict[str, list[System]]:
     """The tuned systems that stand beside the same one in another order."""
     panels: dict[str, list[System]] = {}
-    for system in results.systems:
-        if system.dev_bleu is not None and not system.studies_data:
-            panels.setdefault((system.kind if system.mode else system.setting).capitalize(), []).append(
-                system
-            )
+    for one in results.systems:
+        if one.dev_bleu is not None and not one.studies_data:
+            panels.setdefault((one.kind if one.mode else one.setting).capitalize(), []).append(one)
     return {title: own for title, own in panels.items() if any(one.reorderer != BASELINE for one in own)}
 
 
@@ -87,36 +90,28 @@ def _name(system: System) -> str:
     return label(system.reorderer, system.is_oracle) + (f", {system.mode}" if system.mode else "")
 
 
-def _legend(figure: Figure, handles: dict[str, Any]) -> None:
-    figure.legend(list(handles.values()), list(handles), loc="outside right upper")
-
-
-def _headline_gain(results: Results, system: System) -> Gain | None:
-    gain = system.scores["bleu"].gain
-    return gain and gain_over_best(system, results.best_baseline) if system.kind == "phrase-based" else gain
-
-
 def _gains(results: Results) -> Figure | None:
+    def gain_of(system: System) -> Gain | None:
+        gain = system.scores["bleu"].gain
+        return gain and gain_over_best(system, results.best_baseline) if system.kind == KIND else gain
+
     panels = {
         title: gains
         for title, systems in _panels(results).items()
-        if (gains := [(one, gain) for one in systems if (gain := _headline_gain(results, one))])
+        if (gains := [(one, gain) for one in systems if (gain := gain_of(one))])
     }
     if not panels:
         return None
     heights = [len(gains) + 0.5 for gains in panels.values()]
-    figure = Figure((_WIDTH, 0.5 + 0.24 * sum(heights) + 0.35 * len(panels)), layout="constrained")
-    grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    for axes, (title, gains) in zip(grid, panels.items(), strict=True):
+    figure, grid = _grid(panels, 1, 0.35 + 0.24 * fmean(heights), sharex=True, height_ratios=heights)
+    for axes, gains in zip(grid, panels.values(), strict=True):
         for row, (system, gain) in enumerate(gains):
             look = _look(results, system.reorderer)
             axes.hlines(row, *gain.interval, color=look["color"])
-            fill = None if gain.p < SIGNIFICANCE_LEVEL else "white"
-            axes.plot(gain.value, row, **look, markerfacecolor=fill)
-        axes.axvline(0, color="#333333", linewidth=0.8)
+            axes.plot(gain.value, row, **look, mfc=None if gain.p < SIGNIFICANCE_LEVEL else "white")
+        axes.axvline(0, **_ZERO_LINE)
         axes.set_yticks(range(len(gains)), [_name(system) for system, _ in gains])
         axes.set_ylim(len(gains) - 0.4, -0.6)
-        axes.set_title(title, loc="left")
     grid[-1].set_xlabel("BLEU gain over the best baseline")
     return figure
 
@@ -126,73 +121,83 @@ def _is_the_lesser(results: Results, system: System) -> bool:
 
 
 def _jump_limits(results: Results) -> Figure | None:
-    systems = [one for one in results.of_kind("phrase-based") if one.jump_limit is not None]
-    limits = sorted({system.jump_limit or 0 for system in systems})
-    if len(limits) < 2:
+    systems = [one for one in results.of_kind(KIND) if one.jump_limit is not None]
+    if len(limits := sorted({system.jump_limit for system in systems})) < 2:
         return None
-    figure, handles = Figure((_WIDTH, 3.6), layout="constrained"), {}
-    axes = figure.subplots()
+    figure, [axes] = _grid([""], 1, 3.1)
     for reorderer, model in dict.fromkeys((one.reorderer, one.model) for one in systems):
         own = [one for one in systems if (one.reorderer, one.model) == (reorderer, model)]
-        is_lesser = _is_the_lesser(results, own[0])
-        points = [one.jump_limit or 0 for one in own], [one.scores["bleu"].value for one in own]
-        style = ":" if own[0].is_oracle else "--" if is_lesser else "-"
-        [line] = axes.plot(*points, linestyle=style, **_look(results, reorderer))
-        handles[_name(own[0]) + ", not lexicalized" * is_lesser] = line
+        is_lesser, look = _is_the_lesser(results, own[0]), _look(results, reorderer)
+        points = [one.jump_limit for one in own], [one.scores["bleu"].value for one in own]
+        line = ":" if own[0].is_oracle else "--" if is_lesser else "-"
+        axes.plot(*points, line, label=_name(own[0]) + ", not lexicalized" * is_lesser, **look)
     axes.set(xlabel="Jump limit (0 is monotone)", ylabel="BLEU", xticks=limits)
-    _legend(figure, handles)
     return figure
 
 
 def _bleu_against_time(results: Results) -> Figure | None:
-    systems = [one for one in results.of_kind("phrase-based") if one.decoding_seconds is not None]
+    systems = [one for one in results.of_kind(KIND) if one.decoding_seconds is not None]
     if len(systems) < 2:
         return None
-    figure, handles = Figure((_WIDTH, 4.6), layout="constrained"), {}
-    axes = figure.subplots()
+    figure, [axes] = _grid([""], 1, 4.1)
     for system in systems:
         points = [(one.decoding_seconds, one.bleu) for one in system.smaller_searches or ()]
-        points.append((system.decoding_seconds or 0, system.scores["bleu"].value))
+        points.append((system.decoding_seconds, system.scores["bleu"].value))
         times, bleus = [max(seconds, _CLOCK_TICK) for seconds, _ in points], [bleu for _, bleu in points]
         look = _look(results, system.reorderer)
         axes.plot(times, bleus, color=look["color"], marker=".", markersize=4, linewidth=0.8)
-        [handles[_name(system)]] = axes.plot(times[-1], bleus[-1], linestyle="", **look)
+        axes.plot(times[-1], bleus[-1], linestyle="", label=_name(system), **look)
         mark = str(system.model)[0].upper() if system.jump_limit is None else str(system.jump_limit)
         text = "D" * _is_the_lesser(results, system) + mark
         axes.annotate(text, (times[-1], bleus[-1]), (6, -3), textcoords="offset points", fontsize=7)
     axes.set(xlabel="CPU seconds to decode the test set", ylabel="BLEU", xscale="log")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
-    _legend(figure, handles)
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    return figure
+
+
+def gain_against_size(results: Results) -> Figure | None:
+    """A control has its system's colour."""
+    systems = [one for one in results.of_kind("neural") if one.train_pairs and one.scores["bleu"].gain]
+    if not systems:
+        return None
+    titles = [*dict.fromkeys(direction_name(results, one) for one in systems)]
+    methods = [*dict.fromkeys(str(one.augment or one.mode) for one in systems)]
+    sizes = sorted({one.train_pairs for one in systems})
+    figure, grid = _grid(titles, 2, 3.3, sharex=True, sharey=True)
+    for title, name in dict.fromkeys((direction_name(results, one), method_name(one)) for one in systems):
+        own = [one for one in systems if (direction_name(results, one), method_name(one)) == (title, name)]
+        points = ((one.train_pairs, by.value, *by.interval) for one in own if (by := one.scores["bleu"].gain))
+        pairs, gains, lows, highs = zip(*points, strict=True)
+        axes, colour = grid[titles.index(title)], f"C{methods.index(str(own[0].augment or own[0].mode)) % 10}"
+        line = "s:" if own[0].reorderer == BASELINE else "o-"
+        axes.plot(pairs, gains, colour + line, label=name)
+        axes.vlines(pairs, lows, highs, colour, linewidth=0.8)
+    for axes in grid:
+        axes.axhline(0, **_ZERO_LINE)
+        axes.set(xscale="log", xlabel="Real pairs", xlim=(sizes[0] / 1.4, sizes[-1] * 1.4))
+        axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
+        axes.minorticks_off()
+    grid[0].set_ylabel("BLEU gain over the plain model")
     return figure
 
 
 def _bleu_against_tau(results: Results) -> Figure | None:
-    taus = {one.reorderer: one.tau for one in results.word_order}
-    panels: dict[str, Sequence[System]] = {}
+    taus, panels = {one.reorderer: one.tau for one in results.word_order}, {}
     for title, listed in _panels(results).items():
         systems = [one for one in listed if one.reorderer in taus]
-        if len(systems) < 2:
-            continue
-        for mode in dict.fromkeys(system.mode for system in systems):
+        for mode in dict.fromkeys(system.mode for system in systems if len(systems) > 1):
             own = [one for one in systems if one.mode == mode or one is systems[0]]
             panels[f"{title}, {mode}" if mode else title] = own
-    if not panels or len(results.word_order) < 2:
+    if not panels or len(taus) < 2:
         return None
-    columns = min(len(panels), 3)
-    rows = -(-len(panels) // columns)
-    figure, handles = Figure((_WIDTH, 0.4 + 2.7 * rows), layout="constrained"), {}
-    first = None
-    for place, (title, shown) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(rows, columns, place, sharex=first, sharey=first)
-        first = first or axes
-        for system in shown:
-            point = taus[system.reorderer], system.scores["bleu"].value
-            [mark] = axes.plot(*point, linestyle="", **_look(results, system.reorderer))
-            handles[label(system.reorderer, system.is_oracle)] = mark
-        axes.set(xlabel="tau", ylabel="BLEU" if (place - 1) % columns == 0 else "")
-        axes.set_title(title, loc="left", fontsize=9)
-    _legend(figure, handles)
+    figure, grid = _grid(panels, 3, 2.7, sharex=True, sharey=True)
+    for axes, shown in zip(grid, panels.values(), strict=True):
+        for one in shown:
+            look = _look(results, one.reorderer) | {"label": label(one.reorderer, one.is_oracle)}
+            axes.plot(taus[one.reorderer], one.scores["bleu"].value, linestyle="", **look)
+        axes.set_xlabel("tau")
+        axes.tick_params(labelbottom=True)
+    figure.supylabel("BLEU", fontsize=9)
     return figure
 
 
@@ -200,19 +205,14 @@ def _jump_differences(results: Results) -> Figure | None:
     baseline, *others = results.word_order
     if not others:
         return None
-    columns = min(len(others), 4 if len(others) > 6 or len(others) == 4 else 3)
-    rows = -(-len(others) // columns)
-    figure = Figure((_WIDTH, 0.5 + 1.9 * rows), layout="constrained")
-    grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    titles = [label(one.reorderer, one.is_oracle) for one in others]
     jumps = range(-LONGEST_JUMP, LONGEST_JUMP + 1)
-    for axes, order in zip(grid, others, strict=False):
+    figure, grid = _grid(titles, 4 if len(others) > 6 or len(others) == 4 else 3, 1.9, sharey=True)
+    for axes, order in zip(grid, others, strict=True):
         differences = [order.jumps.get(jump, 0) - baseline.jumps.get(jump, 0) for jump in jumps]
         axes.bar(jumps, differences, color=_look(results, order.reorderer)["color"])
-        axes.axhline(0, color="#333333", linewidth=0.8)
+        axes.axhline(0, **_ZERO_LINE)
         axes.set_xticks([-LONGEST_JUMP, -5, 1, 5, LONGEST_JUMP])
-        axes.set_title(label(order.reorderer, order.is_oracle), loc="left", fontsize=9)
-    for axes in grid[len(others) :]:
-        axes.remove()
     figure.supxlabel("Jump in the target", fontsize=9)
     figure.supylabel("After minus before", fontsize=9)
     return figure

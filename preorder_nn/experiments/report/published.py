@@ -59,10 +59,10 @@ class GainPair(NamedTuple):
     row: Row
     their_baseline: float
     their_gain: float
-    reorderer: str
-    stands_in: bool
-    our_baseline: float
-    our_gain: float
+    reorderer: str = ""
+    stands_in: bool = False
+    our_baseline: float = 0
+    our_gain: float = 0
     our_system: str = ""  # empty for a measure of word order
 
 
@@ -77,92 +77,61 @@ def pair_gains(results: Results) -> Iterator[GainPair]:
     If we did not run that method, the reorderer of its family with the best dev BLEU stands in, or else the
     best of all. A paper that does not cover our language is shown only if we ran one of its family.
     """
-    methods = _methods(results)
-    for table in published_tables():
-        groups = (
-            group for other in published_tables() if other.paper == table.paper for group in other.groups
-        )
-        covers_language = results.target_language in (group.language for group in groups)
-        for group in table.groups:
-            if covers_language and group.language != results.target_language:
-                continue
-            for row in group.rows:
-                if row.teacher and row.baseline:
-                    theirs = table.figure(group, row.baseline)
-                    gain = table.figure(group, row.system) - theirs
-                    for ours in _ours(results, methods, row, group.metric, covers_language):
-                        yield GainPair(table, group, row, theirs, gain, *ours)
+    groups = [(table, group) for table in published_tables() for group in table.groups]
+    covering = {table.paper for table, group in groups if group.language == results.target_language}
+    for table, group in groups:
+        if table.paper not in covering or group.language == results.target_language:
+            for row in (row for row in group.rows if row.teacher and row.baseline):
+                theirs = table.figure(group, str(row.baseline))
+                pair = GainPair(table, group, row, theirs, table.figure(group, row.system) - theirs)
+                yield from _with_ours(results, pair, any_may_stand_in=table.paper in covering)
 
 
-class _Ours(NamedTuple):
-    reorderer: str
-    stands_in: bool
-    baseline: float
-    gain: float
-    system: str
-
-
-def _methods(results: Results) -> dict[str, str]:
-    """By reorderer, without the baseline and the oracle. For version 1, the signature says what it can."""
-    methods = {
-        one.reorderer: one.signature.partition("|")[0] + " with unknown options" for one in results.word_order
-    }
+def _with_ours(results: Results, pair: GainPair, any_may_stand_in: bool) -> list[GainPair]:
+    # Results of version 1 have no origins, so the signature says what it can.
+    signed = {one.reorderer: one.signature.partition("|")[0] for one in results.word_order}
+    methods = {name: f"{teacher} with unknown options" for name, teacher in signed.items()}
     methods |= {name: origin.method for name, origin in results.origins.items()}
-    return {name: method for name, method in methods.items() if name not in (BASELINE, ORACLE)}
+    measured = (_measure(results, name, pair) for name in methods if name not in (BASELINE, ORACLE))
+    ours = list(filter(None, measured))
+    wanted = pair.row.method or str(pair.row.teacher)
+    if exact := [one for one in ours if methods[one.reorderer] == wanted]:
+        return exact
+    family = [one for one in ours if (" or " in methods[one.reorderer]) == (" or " in wanted)]
+    if " or " not in wanted:  # for a selection among orders, only another may stand in
+        family = [one for one in family if methods[one.reorderer].startswith(str(pair.row.teacher))]
+        family = family or ours * any_may_stand_in
+    bleus = {name: [one.dev_bleu or 0 for one in _systems_of(results, name)] for name in methods}
+    ranked = sorted(family, key=lambda one: -max(bleus[one.reorderer], default=0))
+    return [one._replace(stands_in=True) for one in ranked[:1]]
 
 
-def _ours(
-    results: Results, methods: dict[str, str], row: Row, metric: str, any_may_stand_in: bool
-) -> list[_Ours]:
-    exact = [name for name, method in methods.items() if method == (row.method or row.teacher)]
-    is_selection = " or " in (row.method or "")
-    family = [
-        name
-        for name, method in methods.items()
-        if (" or " in method) == is_selection and (is_selection or method.startswith(str(row.teacher)))
-    ]
-    others = list(methods) if any_may_stand_in and not is_selection else []
-    for names in (exact, family, others):
-        found = [one for name in names if (one := _measure(results, name, row, metric))]
-        if found and names is exact:
-            return found
-        if found:
-            best = max(found, key=lambda one: _best_dev_bleu(results, one.reorderer))
-            return [best._replace(stands_in=True)]
-    return []
+def _systems_of(results: Results, name: str) -> list[System]:
+    tuned = (one for one in results.of_kind("phrase-based") if one.dev_bleu is not None)
+    return [one for one in tuned if one.reorderer == name]
 
 
-def _best_dev_bleu(results: Results, name: str) -> float:
-    return max(
-        (one.dev_bleu or 0 for one in results.of_kind("phrase-based") if one.reorderer == name), default=0
-    )
-
-
-def _measure(results: Results, name: str, row: Row, metric: str) -> _Ours | None:
+def _measure(results: Results, name: str, pair: GainPair) -> GainPair | None:
+    metric, theirs = str(pair.group.metric), pair[:5]
     if metric in WordOrder.model_fields:
         baseline = getattr(results.word_order[0], metric)
         own = [getattr(one, metric) for one in results.word_order if one.reorderer == name]
-        return _Ours(name, False, baseline, own[0] - baseline, "") if own else None
+        return GainPair(*theirs, name, False, baseline, own[0] - baseline) if own else None
     # Character BLEU and word BLEU are never set side by side, nor two kinds of RIBES.
-    if metric_name(results, metric) != METRIC_NAMES[metric]:
+    by_characters = "tok:char" in results.signatures["bleu"]
+    if metric_name(results, metric) != METRIC_NAMES[metric] or (by_characters and metric == "bleu"):
         return None
-    if "tok:char" in results.signatures["bleu"]:
-        if metric == "bleu":
-            return None
-        metric = metric.removeprefix("char_")
-    system = _nearest_system(results, name, row)
-    score = system and system.scores.get(metric)
-    if not (system and score and score.gain):
+    system = _nearest_system(results, name, pair.row)
+    score = system and system.scores.get(metric.removeprefix("char_") if by_characters else metric)
+    if not (system and score and (gain := score.gain)):
         return None
-    is_other_model = (system.model or "distance") != row.model
-    return _Ours(name, is_other_model, score.value - score.gain.value, score.gain.value, system.setting)
+    is_other_model = (system.model or "distance") != pair.row.model
+    return GainPair(*theirs, name, is_other_model, score.value - gain.value, gain.value, system.setting)
 
 
 def _nearest_system(results: Results, name: str, row: Row) -> System | None:
     """Of the row's model, at the largest tuned limit. Only a phrase-based model stands in for another."""
-    own = [
-        one for one in results.of_kind("phrase-based") if one.reorderer == name and one.dev_bleu is not None
-    ]
+    own = _systems_of(results, name)
     if row.model in CHART_MODELS:
         return next((one for one in own if one.model == row.model), None)
     own = [one for one in own if one.jump_limit is not None and (one.jump_limit == 0) == row.monotone]

@@ -36,16 +36,11 @@ def tuning_warnings(results: Results) -> Table:
 
 
 def word_order_table(results: Results) -> Table:
-    size = results.corpus["test"].pairs
-    rows = [
-        [
-            label(one.reorderer, one.is_oracle),
-            *(f"{figure:.1f}" for figure in (one.tau, one.frs, one.crossing)),
-            f"{1000 * one.cpu_seconds / size:.2f}" if one.cpu_seconds is not None else "",
-            f"{one.failed_parses:,}",
-        ]
-        for one in results.word_order
-    ]
+    size, rows = results.corpus["test"].pairs, []
+    for one in results.word_order:
+        scores = (f"{figure:.1f}" for figure in (one.tau, one.frs, one.crossing))
+        seconds = "" if one.cpu_seconds is None else f"{1000 * one.cpu_seconds / size:.2f}"
+        rows.append([label(one.reorderer, one.is_oracle), *scores, seconds, f"{one.failed_parses:,}"])
     note = (
         "On the test set, against one set of automatic links. A tau of 50 is chance, and fewer crossings "
         "are better. Times include parsing, but not loading. Failed parses are counted over the whole corpus."
@@ -106,9 +101,7 @@ def _corpus(results: Results) -> Table:
         figures = ["" if count is None else f"{count:,}" for count in (*counts, *seen)]
         rows.append([name, ", ".join(_flatten(part.cuts)) or "none", *figures])
     header = ["Part", "Cuts", "Pairs", "Source words", "Left out: empty", "Left out: too long"]
-    note = (
-        "Sentences that also occur in training, whatever their case and spacing, are scored like all others."
-    )
+    note = "Sentences that also occur in training, in any case and spacing, are scored like all others."
     return Table("Corpus", note, [*header, "Sources in training", "Pairs in training"], rows, 2)
 
 

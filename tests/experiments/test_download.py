@@ -20,7 +20,8 @@ from preorder_nn.cli.commands.data import data
 from preorder_nn.cli.main import app
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.experiments.data import download, transfer
-from preorder_nn.experiments.data.public_corpora import CHECKSUMS, CORPORA
+from preorder_nn.experiments.data.download import CHECKSUMS
+from preorder_nn.experiments.data.public_corpora import CORPORA
 
 RECIPES = Path(__file__).parents[2] / "recipes"
 FLORES = ["eng_Latn", "jpn_Jpan", "kor_Hang", "hin_Deva", "urd_Arab", "tur_Latn", "spa_Latn", "fra_Latn"]

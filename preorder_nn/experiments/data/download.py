@@ -5,6 +5,7 @@ import shutil
 import tarfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -12,16 +13,13 @@ from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_lines, read_text
 from preorder_nn.core.io.output import output_folder, write_lines
 from preorder_nn.core.runtime.progress import progress
-from preorder_nn.experiments.data.public_corpora import (
-    CHECKSUMS,
-    CORPORA,
-    CorpusFile,
-    PublicCorpus,
-    RemoteFile,
-)
+from preorder_nn.experiments.data.public_corpora import CORPORA, CorpusFile, PublicCorpus, RemoteFile
 from preorder_nn.experiments.data.transfer import BLOCK_BYTES, AbsentFileError, transfer
 
 SOURCES_FILE = "SOURCES.txt"
+# SHA-256 by address. An archive's is that of its bytes. A text file's is that of its lines, each with "\n"
+# after it, so that it also fits a copy that is compressed or has other line ends.
+CHECKSUMS = dict(line.split("\t") for line in read_lines(Path(__file__).with_name("checksums.tsv")))
 
 
 def download_corpora(
@@ -59,17 +57,13 @@ def _is_present(corpus: PublicCorpus, folder: Path) -> bool:
     if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
         return False
     for file in corpus.files:
-        lines = _count_lines(folder / file.name) if (folder / file.name).is_file() else None
+        with encoding_advice("a corpus's files must be UTF-8"):
+            lines = sum(1 for _ in read_lines(folder / file.name)) if (folder / file.name).is_file() else None
         if lines != file.lines:
             fault = "is missing" if lines is None else f"has {lines:,} lines, not {file.lines:,}"
             advice = "nothing was changed, so move the folder away or choose another --root"
             raise InputError(folder, None, f"it exists, but {file.name} {fault}; {advice}")
     return True
-
-
-def _count_lines(path: Path) -> int:
-    with encoding_advice("a corpus's files must be UTF-8"):
-        return sum(1 for _ in read_lines(path))
 
 
 def _base_address(mirror: str | None) -> str | None:
@@ -96,7 +90,7 @@ class _Downloads:
         return str(RemoteFile(self._used.get(source.address, source.address), source.member))
 
     def origin_of(self, address: str) -> str:
-        return f"sha256 {_checksum_of_bytes(self.paths[RemoteFile(address)])}  {self._used[address]}"
+        return f"sha256 {_checksum(self.paths[RemoteFile(address)])}  {self._used[address]}"
 
     def get_corpus(self, name: str) -> PublicCorpus:
         """Fetch a corpus's files, and return it with the sources that were found."""
@@ -127,8 +121,7 @@ class _Downloads:
         for address in dict.fromkeys(source.address for source in sources):
             members = {one.member for one in sources if one.address == address and one.member}
             if address not in self._used:
-                self._fetch(address)
-                self._compare_checksum(address, is_archive=bool(members))
+                self._fetch(address, is_archive=bool(members))
             if members:
                 self._unpack(address, members)
 
@@ -136,30 +129,24 @@ class _Downloads:
         # The name is ours, so an archive has no say in where anything is written.
         return self.paths.setdefault(source, self._scratch / str(len(self.paths)))
 
-    def _places_of(self, address: str) -> list[str]:
-        if self._mirror is None or address.startswith(f"{self._mirror}/"):
-            return [address]
-        place = f"{self._mirror}/{PurePosixPath(address).name}"
-        return [place] if place.endswith(".gz") else [place, f"{place}.gz"]
-
-    def _fetch(self, address: str) -> None:
-        faults = []
-        for place in self._places_of(address):
+    def _fetch(self, address: str, is_archive: bool) -> None:
+        path, place = self._new_path(RemoteFile(address)), address
+        if self._mirror is not None and not address.startswith(f"{self._mirror}/"):
+            place = f"{self._mirror}/{PurePosixPath(address).name}"
+        try:
+            transfer(place, path)
+        except AbsentFileError as absent:
+            if place == address or place.endswith(".gz"):
+                raise
             try:
-                transfer(place, self._new_path(RemoteFile(address)))
-                self._used[address] = place
-                return
-            except AbsentFileError as error:
-                faults.append(error)
-        raise faults[0]
-
-    def _compare_checksum(self, address: str, is_archive: bool) -> None:
-        if expected := self._expected.get(address):
-            path = self.paths[RemoteFile(address)]
-            found = _checksum_of_bytes(path) if is_archive else _checksum_of_text(path)
-            if found != expected:
-                cause = f"it is damaged or another version: its SHA-256 is {found}, not {expected}"
-                raise InputError(self._used[address], None, f"{cause}; the corpus was not kept")
+                transfer(place := f"{place}.gz", path)
+            except AbsentFileError:
+                raise absent from absent.__cause__
+        self._used[address] = place
+        expected = self._expected.get(address)
+        if expected and (found := _checksum(path, as_text=not is_archive)) != expected:
+            cause = f"it is damaged or another version: its SHA-256 is {found}, not {expected}"
+            raise InputError(place, None, f"{cause}; the corpus was not kept")
 
     def _unpack(self, address: str, members: set[str]) -> None:
         used, missing = self._used[address], set(members)
@@ -181,19 +168,11 @@ class _Downloads:
             raise InputError(used, None, f"the archive has no file {min(missing)}")
 
 
-def _checksum_of_bytes(path: Path) -> str:
-    checksum = hashlib.sha256()
-    with path.open("rb") as stream:
-        while block := stream.read(BLOCK_BYTES):
-            checksum.update(block)
-    return checksum.hexdigest()
-
-
-def _checksum_of_text(path: Path) -> str:
-    try:
-        return hashlib.sha256(read_text(path).encode()).hexdigest()
-    except InputError:  # what is not text cannot be the right file either
-        return _checksum_of_bytes(path)
+def _checksum(path: Path, as_text: bool = False) -> str:
+    if as_text:
+        with suppress(InputError):  # what is not text cannot be the right file either
+            return hashlib.sha256(read_text(path).encode()).hexdigest()
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _lay_out(corpus: PublicCorpus, downloads: _Downloads, folder: Path) -> None:

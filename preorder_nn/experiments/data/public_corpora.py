@@ -32,33 +32,18 @@ def _concatenate(sources: Sequence[RemoteFile], downloaded: Downloaded) -> Itera
 
 @dataclass(frozen=True)
 class CorpusFile:
-    """One file of a corpus's folder.
-
-    Args:
-        name: Its name in the folder.
-        lines: How many lines it must have.
-        sources: The makers' files that it is made from.
-        convert: Makes its lines from the sources and their local copies. By default they are joined.
-    """
+    """One file of a corpus's folder. `convert` makes its lines from the makers' files."""
 
     name: str
-    lines: int
+    lines: int  # how many it must have
     sources: Sequence[RemoteFile]
     convert: Callable[[Sequence[RemoteFile], Downloaded], Iterable[str]] = _concatenate
 
 
 @dataclass(frozen=True)
 class PublicCorpus:
-    """A corpus that can be downloaded.
-
-    Args:
-        summary: What it holds, in one line.
-        credit: Its makers and its licence.
-        files: The files of its folder.
-    """
-
-    summary: str
-    credit: str
+    summary: str  # what it holds, in one line
+    credit: str  # its makers and its licence
     files: Sequence[CorpusFile]
 
     @property
@@ -72,7 +57,7 @@ _NTREX = f"{_GITHUB}/MicrosoftTranslator/NTREX/8561f6a622db9edad1217683e5c83daef
 _KFTT = "https://www.phontron.com/kftt/download"
 _FLORES = "https://dl.fbaipublicfiles.com/nllb/flores200_dataset.tar.gz"
 
-# For each language of `many`: its name in NTREX, its name in FLORES or "-", and the NTREX file's checksum.
+# For each language of `many`: its name in NTREX, and its name in FLORES or "-".
 _MANY = {
     row["code"]: row
     for row in csv.DictReader(read_lines(Path(__file__).with_name("many_languages.tsv")), delimiter="\t")
@@ -88,20 +73,6 @@ def _ntrex(code: str) -> RemoteFile:
 def _flores(code: str) -> RemoteFile:
     return RemoteFile(_FLORES, f"flores200_dataset/dev/{_MANY[code]['flores']}.dev")
 
-
-# SHA-256 by address. An archive's is that of its bytes. A text file's is that of its lines, each with "\n"
-# after it, so that it also fits a copy that is compressed or has other line ends.
-CHECKSUMS = {
-    f"{_TANAKA}/train.en": "148b05dcd28638fe20ee84f2b1127001c80982be352007dda241fb759adadc76",
-    f"{_TANAKA}/train.ja": "fc81a1434349ec98a449d7ae9cd2530057f689637684ecfed3501ea6a8a07ecc",
-    f"{_TANAKA}/dev.en": "04a2673449770657fd5e3b963cb856be3130923212b6db8ac7eaeef18f06c041",
-    f"{_TANAKA}/dev.ja": "cd534f56b8639dc130f86a365e5ec0aa70042000bdd740a622fbbf8b6be4acca",
-    f"{_TANAKA}/test.en": "45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf",
-    f"{_TANAKA}/test.ja": "d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef",
-    f"{_KFTT}/kftt-data-1.0.tar.gz": "fcfcaa670d6d59aa691b0e909c0d7c393852dd2fb1d6310fda9b3282dc6d1638",
-    _FLORES: "b8b0b76783024b85797e5cc75064eb83fc5288b41e9654dabc7be6ae944011f6",
-    **{_ntrex(code).address: row["sha256"] for code, row in _MANY.items()},
-}
 
 _LETTER = re.compile("[A-Za-z]")
 _LINK = re.compile("([0-9]+)-([0-9]+)")

@@ -23,17 +23,21 @@ class AbsentFileError(InputError):
 
 def transfer(address: str, path: Path) -> None:
     """Write what is at an http, https or file address to `path`."""
-    pauses = iter(PAUSES_SECONDS)
-    while True:
+    for pause in (*PAUSES_SECONDS, None):
         try:
-            return _copy(address, path)
+            _copy(address, path)
+            return
         except (OSError, HTTPException, ValueError) as error:
-            pause = next(pauses, None) if _may_pass(address, error) else None
-            if pause is None:
+            if isinstance(error, HTTPError):
+                is_absent, may_pass = error.code in _ABSENT, error.code in _PASSING
+            else:
+                is_absent = isinstance(getattr(error, "reason", None), FileNotFoundError | NotADirectoryError)
+                may_pass = not address.lower().startswith("file:") and not isinstance(error, ValueError)
+            if pause is None or not may_pass:
                 advice = "if you can get the file another way, pass its folder as --mirror"
-                kind = AbsentFileError if _is_absent(error) else InputError
+                kind = AbsentFileError if is_absent else InputError
                 raise kind(address, None, f"cannot download: {error}; {advice}") from error
-        time.sleep(pause)
+            time.sleep(pause)
 
 
 def _copy(address: str, path: Path) -> None:
@@ -44,15 +48,3 @@ def _copy(address: str, path: Path) -> None:
         stream.writelines(byte_progress(blocks, PurePosixPath(address).name, size))
         if size is not None and stream.tell() != size:
             raise ConnectionError(f"the transfer broke off after {stream.tell():,} of {size:,} bytes")
-
-
-def _may_pass(address: str, error: Exception) -> bool:
-    if isinstance(error, HTTPError):
-        return error.code in _PASSING
-    return not address.lower().startswith("file:") and not isinstance(error, ValueError)
-
-
-def _is_absent(error: Exception) -> bool:
-    if isinstance(error, HTTPError):
-        return error.code in _ABSENT
-    return isinstance(getattr(error, "reason", None), FileNotFoundError | NotADirectoryError)

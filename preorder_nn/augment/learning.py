@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -26,7 +27,7 @@ from preorder_nn.phrase_based.settings import PhraseBasedSettings, for_synthesis
 from preorder_nn.pipeline.corpus import PreparedCorpus, PreparedPart, SentencePair
 from preorder_nn.pipeline.preordering import Preordered, preorder_with, reading
 from preorder_nn.pipeline.scoring import ScoringSettings
-from preorder_nn.pipeline.settings import SPLITS, PairText, SplitName
+from preorder_nn.pipeline.settings import SPLITS, PairText
 
 METHODS = ("gloss", "phrase-based")
 DEFAULT_CACHE = Path("runs/cache")
@@ -85,20 +86,15 @@ def learn_synthesizer(
         warnings.warn(_ONE_DIRECTION.format(source.name), PreorderWarning, stacklevel=2)
     if pairs is None:
         if not given:
-            raise PreorderError(
-                "synthetic pairs are learned from real ones; only a dictionary can replace them"
-            )
-        if target_language or aligner:
-            raise PreorderError(
-                f"the {'aligner' if aligner else 'target language'} has no effect without pairs"
-            )
+            raise PreorderError("only a dictionary can replace the real pairs that are learned from")
+        if unused := "aligner" if aligner else target_language and "target language":
+            raise PreorderError(f"the {unused} has no effect without pairs")
         return Synthesizer(loaded, Gloss(given), Spacing())
 
     training = _usable(pairs, "training")
     target = language(target_language or guess_language(Path(), (line for _, line in training)))
-    text = PairText(
-        source_language=source.code, target_language=target.code, pretokenized=splitter.pretokenized
-    )
+    languages: Any = {"source_language": source.code, "target_language": target.code}
+    text = PairText(**languages, pretokenized=splitter.pretokenized)
     aligning = {"model": aligner} if isinstance(aligner, str) else dict(aligner or {})
     if method == "gloss":
         links = check_options(AlignerSettings, aligning, "aligner")
@@ -154,18 +150,12 @@ def _preordered(
 ) -> Preordered:
     split = getattr(reorderer, "splitter", text.splitter)  # it may have been told to protect some words
 
-    def prepare(name: SplitName, pairs: list[TextPair]) -> PreparedPart:
-        def work(folder: Path) -> dict[str, Any]:
-            rows = (
-                SentencePair(one, other, split(one).words, text.split_target(other)) for one, other in pairs
-            )
-            write_rows(folder, "pairs", rows)
-            return {"pairs": len(pairs)}
+    def write(pairs: list[TextPair], folder: Path) -> None:
+        rows = (SentencePair(*pair, split(pair[0]).words, text.split_target(pair[1])) for pair in pairs)
+        write_rows(folder, "pairs", rows)
 
+    corpus = PreparedCorpus(text, {})
+    for name, pairs in zip(SPLITS, (train, dev, []), strict=True):
         inputs = [digest(json.dumps(pairs)), text.splitter_key, text.target_language, reorderer.signature]
-        return PreparedPart(name, stages.run("words", name, inputs, work))
-
-    parts = {name: prepare(name, pairs) for name, pairs in zip(SPLITS, (train, dev, []), strict=True)}
-    return preorder_with(
-        reorderer.name, dict.fromkeys(SPLITS, reorderer), PreparedCorpus(text, parts), stages
-    )
+        corpus.splits[name] = PreparedPart(name, stages.run("words", name, inputs, partial(write, pairs)))
+    return preorder_with(reorderer.name, dict.fromkeys(SPLITS, reorderer), corpus, stages)

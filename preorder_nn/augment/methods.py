@@ -34,10 +34,9 @@ def learn_glosses(
     """Aligns the pre-ordered text, which gives better links, and gives markers their translations."""
     links = align_training(data, aligner or AlignerSettings(), stages, workers)
 
-    def work(folder: Path) -> dict[str, Any]:
+    def work(folder: Path) -> None:
         rows = zip(data.training_pairs(), read_links(links, "train"), strict=True)
         write_rows(folder, "entries", learn_dictionary((*pair, own) for pair, own in rows).items())
-        return {}
 
     stage = stages.run("dictionary", data.name, links.key, work)
     return {word: tuple(entry) for word, entry in stage.rows("entries")}

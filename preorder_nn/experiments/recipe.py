@@ -41,11 +41,8 @@ class Recipe(CommonRecipe):
     def _read_sections(cls, content: dict[str, Any]) -> dict[str, Any]:
         """A bare key asks for the defaults, and `false` for no such system."""
         fields: Any = {section_key(name): (kind.Settings | None, None) for name, kind in KINDS.items()}
-        given: dict[str, Any] = {
-            key: None if value is False else {} if value is None else value
-            for key, value in content.items()
-            if key not in cls.model_fields
-        }
+        own = {key: value for key, value in content.items() if key not in cls.model_fields}
+        given: Any = {key: None if one is False else {} if one is None else one for key, one in own.items()}
         return content | dict(create_model("Sections", __base__=Schema, **fields).model_validate(given))
 
     @model_validator(mode="after")
@@ -64,13 +61,10 @@ class Recipe(CommonRecipe):
         refuse_repeats(f"reorderers: {own}: select", names)
         for name in names:
             if name not in self.names:
-                raise ValueError(
-                    f"{own} selects {name!r}, which is no reorderer here; {suggest(name, self.names)}"
-                )
+                hint = suggest(name, self.names)
+                raise ValueError(f"{own} selects {name!r}, which is no reorderer here; {hint}")
             if name == ORACLE or self.entry(name).select:
-                raise ValueError(
-                    f"{own} cannot select {name}: a candidate has one order, and reads no reference"
-                )
+                raise ValueError(f"{own} cannot select {name}: it must have one order, and read no reference")
         if not any(kind.selects for kind in self.kinds.values()):
             raise ValueError(f"{own} lets the decoder select, which needs phrase_based.engine: moses")
 

@@ -8,6 +8,5 @@ from preorder_nn.experiments.phrase_based.kind import PhraseBasedKind
 from preorder_nn.experiments.treelet.kind import TreeletKind
 
 # A kind of your own joins before its recipe is loaded: `KINDS[MyKind.name] = MyKind`.
-KINDS: dict[str, type[SystemKind[Any]]] = {
-    kind.name: kind for kind in (PhraseBasedKind, TreeletKind, NeuralKind)
-}
+_BUILT_IN: list[type[SystemKind[Any]]] = [PhraseBasedKind, TreeletKind, NeuralKind]
+KINDS = {kind.name: kind for kind in _BUILT_IN}

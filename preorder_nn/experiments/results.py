@@ -17,12 +17,9 @@ class Results(Measurements):
     @field_validator("systems", mode="after")
     @classmethod
     def _by_kind(cls, systems: list[System]) -> list[System]:
-        return [
-            KINDS[one.kind].Record.model_validate(dict(one))
-            if type(one) is System and one.kind in KINDS
-            else one
-            for one in systems
-        ]
+        records = (KINDS[one.kind].Record if one.kind in KINDS else System for one in systems)
+        pairs = zip(systems, records, strict=True)
+        return [one if isinstance(one, record) else record.model_validate(dict(one)) for one, record in pairs]
 
     @property
     def main_jump_limit(self) -> int | None:

@@ -1,7 +1,7 @@
 """A front for programs that drive the built-in kinds run by run. `compare` itself uses `SystemKind`."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,6 @@ from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.pipeline.preordering import BASELINE, Preordered
 from preorder_nn.pipeline.ribes import sentence_ribes
 from preorder_nn.pipeline.scoring import TranslationScorer
-
-Scored = Iterable[ScoredSystem]
 
 
 class Runner(Study):
@@ -40,16 +38,19 @@ def _call(recipe: Recipe, kind: str, method: str, *arguments: Any) -> Any:
     return getattr(recipe.kinds[kind], method)(*arguments) if kind in recipe.kinds else []
 
 
+def _scores(kind: str) -> Callable[..., Iterator[ScoredSystem]]:
+    def score(runner: Runner, done: Done, scorer: TranslationScorer, others: Any = ()) -> Any:
+        return iter(_call(runner.recipe, kind, "score", runner, done, scorer, others))
+
+    return score
+
+
+def synthesize(runner: Runner, reorderer: str, method_name: str, monolingual: Stage) -> Stage:
+    return make_synthetic(runner, reorderer, method_name, monolingual, runner.recipe.neural.augmentation)
+
+
 def do_phrase_based_run(runner: Runner, data: Preordered) -> list[Stage]:
     return _call(runner.recipe, "phrase-based", "translate", runner, data)
-
-
-def phrase_based_systems(runner: Runner, done: Done, scorer: TranslationScorer) -> Scored:
-    return iter(_call(runner.recipe, "phrase-based", "score", runner, done, scorer, ()))
-
-
-def check_treelet(recipe: Recipe) -> None:
-    _call(recipe, "treelet", "check")
 
 
 def prepare_treelet(runner: Runner, workers: int | None) -> None:
@@ -68,10 +69,6 @@ def do_treelet_run(runner: Runner, variant: Any) -> list[Stage]:
     return runner(Run(BASELINE, variant=variant))
 
 
-def treelet_systems(runner: Runner, done: Done, scorer: TranslationScorer, others: Sequence[Any]) -> Scored:
-    return iter(_call(runner.recipe, "treelet", "score", runner, done, scorer, others))
-
-
 def export_treelet(runner: Runner, folder: Path) -> None:
     _call(runner.recipe, "treelet", "export", runner, folder)
 
@@ -80,22 +77,14 @@ def prepare_neural(runner: Runner) -> None:
     _call(runner.recipe, "neural", "prepare", runner, 1)
 
 
-def plan_neural(recipe: Recipe) -> list[Run]:
-    return _call(recipe, "neural", "plan")
-
-
 def do_neural_run(runner: Runner, run: Run) -> Stage:
     return runner(run)[0]
 
 
-def neural_systems(runner: Runner, done: Done, scorer: TranslationScorer) -> Scored:
-    return iter(_call(runner.recipe, "neural", "score", runner, done, scorer, ()))
-
-
-def synthesize(runner: Runner, reorderer: str, method_name: str, monolingual: Stage) -> Stage:
-    mix = runner.recipe.kinds["neural"].settings.augmentation
-    return make_synthetic(runner, reorderer, method_name, monolingual, mix)
-
-
 def import_ribes() -> Callable[..., float]:
     return sentence_ribes
+
+
+phrase_based_systems, treelet_systems, neural_systems = map(_scores, ("phrase-based", "treelet", "neural"))
+check_treelet = partial(_call, kind="treelet", method="check")
+plan_neural = partial(_call, kind="neural", method="plan")

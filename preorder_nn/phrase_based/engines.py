@@ -28,15 +28,6 @@ def open_system(
     stages: Stages,
     model: Model | None = None,
 ) -> StatisticalSystem:
-    """The system of the engine that `settings` name. Nothing is trained until it is asked for something.
-
-    Args:
-        settings: The `phrase_based` part of a recipe.
-        data: The corpus, in the order that the system is to learn and translate.
-        dev_scorer: Scores translations of the dev set.
-        stages: The cache.
-        model: One of `settings.models`; by default, the first.
-    """
-    if settings.engine == "moses":
-        return MosesSystem(settings, data, dev_scorer, stages, model or settings.models[0])
-    return PhraseBasedSystem(settings, data, dev_scorer, stages)
+    """The engine's system for `model`, by default the first. It trains nothing until it is asked."""
+    system = MosesSystem if settings.engine == "moses" else PhraseBasedSystem
+    return system(settings, data, dev_scorer, stages, model or settings.models[0])

@@ -23,24 +23,13 @@ def train_language_model(
     """Write counts from `training` and weights fitted on `dev`. Returns the perplexity of `dev`."""
     counts = _count(training, order)
     vocabulary = {ngram[0] for ngram in counts if len(ngram) == 1}
-    write_lines(
-        path,
-        (
-            f"{' '.join(ngram)} {counts[ngram[:-1]]} {counts[ngram]}"
-            for ngram in sorted(counts, key=len)
-            if ngram
-        ),
-    )
-    events = [
-        ngram
-        for sentence in dev
-        for ngram in _events([word if word in vocabulary else _UNKNOWN for word in sentence], order)
-    ]
+    ngrams = sorted(filter(None, counts), key=len)
+    write_lines(path, (f"{' '.join(ngram)} {counts[ngram[:-1]]} {counts[ngram]}" for ngram in ngrams))
+    known = ([word if word in vocabulary else _UNKNOWN for word in sentence] for sentence in dev)
+    events = [ngram for sentence in known for ngram in _events(sentence, order)]
     size = len(vocabulary - {_START, _END, _UNKNOWN}) + _RESERVED_WORDS
     weights, perplexity = _fit_weights(counts, events, order, size)
-    listed = [
-        f"{weights[level, _range_of(count)]:.6f}" for level in range(order) for count in range(_BUCKETS)
-    ]
+    listed = [f"{own[_range_of(count)]:.6f}" for own in weights for count in range(_BUCKETS)]
     write_lines(f"{path}.weights", [f"{order} {_BUCKETS} 1 {' '.join(listed)}"])
     return perplexity
 
@@ -89,9 +78,7 @@ def _fit_weights(
         reached = np.ones(len(events))
         for level in reversed(range(order)):
             stopped = reached * own[level] * estimates[level] / mixed[level + 1]
-            stops, visits = (
-                np.bincount(ranges[level], mass, weights.shape[1]) for mass in (stopped, reached)
-            )
+            stops, visits = (np.bincount(ranges[level], one, weights.shape[1]) for one in (stopped, reached))
             weights[level, 1:] = ((stops + 0.5) / (visits + 1))[1:]
             reached = reached - stopped
     return weights, float(np.exp(-np.log(mixed[-1]).mean()))

@@ -161,38 +161,24 @@ def optimize(
     features, statistics = pool.arrays()
     lows, highs = np.array(bounds, dtype=float).T
     # Far from the weights that made them, n-best lists promise gains that decoding does not keep.
-    reach = _TRUSTED_SHARE * (highs - lows)
-    lows, highs = np.maximum(lows, start - reach), np.minimum(highs, start + reach)
-    free = lows < highs
+    trusted = _TRUSTED_SHARE * (highs - lows)
+    lows, highs = np.maximum(lows, start - trusted), np.minimum(highs, start + trusted)
+    axes = np.eye(len(start))[lows < highs]
+
+    def climb(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        best = float(bleu_of(statistics[np.arange(len(features)), (features @ weights).argmax(1)].sum(0)))
+        for _ in range(_MAX_PASSES):
+            before = best
+            for direction in (*axes, *(random.normal(size=axes.shape) * (highs - lows) * (lows < highs))):
+                moving = direction != 0
+                ends = np.sort(np.stack([lows - weights, highs - weights])[:, moving] / direction[moving], 0)
+                line = features @ weights, features @ direction
+                step, bleu = line_search(*line, statistics, ends[0].max(), ends[1].min())
+                if bleu > best:
+                    weights, best = weights + step * direction, bleu
+            if best - before < _LEAST_GAIN:
+                break
+        return best, weights
+
     points = np.vstack([start, random.uniform(lows, highs, (_RESTARTS, len(start)))])
-    climbed = [_climb(features, statistics, point, free, lows, highs, random) for point in points]
-    return max(climbed, key=lambda result: result[1])[0].tolist()
-
-
-def _climb(
-    features: np.ndarray,
-    statistics: np.ndarray,
-    weights: np.ndarray,
-    free: np.ndarray,
-    lows: np.ndarray,
-    highs: np.ndarray,
-    random: np.random.Generator,
-) -> tuple[np.ndarray, float]:
-    leaders = (features @ weights).argmax(axis=1)
-    best = float(bleu_of(statistics[np.arange(len(features)), leaders].sum(axis=0)))
-    for _ in range(_MAX_PASSES):
-        before = best
-        axes = np.eye(len(weights))[free]
-        for direction in (*axes, *(random.normal(size=axes.shape) * (highs - lows) * free)):
-            moving = direction != 0
-            reach = np.sort(
-                np.stack([lows - weights, highs - weights])[:, moving] / direction[moving], axis=0
-            )
-            step, bleu = line_search(
-                features @ weights, features @ direction, statistics, reach[0].max(), reach[1].min()
-            )
-            if bleu > best:
-                weights, best = weights + step * direction, bleu
-        if best - before < _LEAST_GAIN:
-            break
-    return weights, best
+    return max(map(climb, points), key=lambda result: result[0])[1].tolist()

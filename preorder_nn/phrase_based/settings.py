@@ -13,9 +13,7 @@ from preorder_nn.pipeline.preordering import BASELINE
 Model = Literal["distance", "lexicalized", "hierarchical", "tree-to-string"]
 CHART_MODELS: tuple[Model, ...] = ("hierarchical", "tree-to-string")
 
-JumpLimits = Annotated[
-    list[NonNegativeInt], Field(min_length=1), AfterValidator(lambda limits: sorted(set(limits)))
-]
+JumpLimits = Annotated[list[NonNegativeInt], Field(min_length=1), AfterValidator(lambda own: sorted({*own}))]
 Discount = Annotated[float, Field(gt=0, lt=1)]
 Models = Annotated[list[Model], Field(min_length=1), AfterValidator(lambda names: list(dict.fromkeys(names)))]
 
@@ -28,13 +26,8 @@ _MOSES_DEFAULTS = {
     "stack_size": 100,
     "moses": {},
 }
-# For the few pairs that synthetic ones are learned from. Chosen on the dev set of `augment-tanaka-ja-thot`.
-_THOT_FOR_FEW_PAIRS = {
-    "jump_limits": [0, 6],
-    "max_phrase_words": 10,
-    "translation_options": 6,
-    "discount": 0.5,
-}
+# For Thot, where it learns to make synthetic pairs. Chosen on the dev set of `augment-tanaka-ja-thot`.
+_FEW_PAIRS = {"jump_limits": [0, 6], "max_phrase_words": 10, "translation_options": 6, "discount": 0.5}
 
 
 class PhraseAligner(AlignerSettings):
@@ -140,11 +133,7 @@ class PhraseBasedSettings(Schema):
         return min((tuned for tuned in self.tuned_limits if tuned or not limit), key=lambda t: abs(t - limit))
 
     def systems(self, reorderer: str | None = None) -> list[tuple[Model, int | None]]:
-        """Each model with each jump limit; a chart model has no limit.
-
-        Args:
-            reorderer: The name to look up in `only`. Without one, and for the baseline, all are listed.
-        """
+        """Each model with each jump limit, as far as `only` gives them to it. A chart model has no limit."""
         chosen = self._selection(reorderer)
         return [
             (model, limit)
@@ -166,4 +155,4 @@ class PhraseBasedSettings(Schema):
 
 def for_synthesis(given: Mapping[str, Any]) -> dict[str, Any]:
     """These settings, with the defaults of `augment`."""
-    return {**({"jump_limits": [6]} if given.get("engine") == "moses" else _THOT_FOR_FEW_PAIRS), **given}
+    return {**({"jump_limits": [6]} if given.get("engine") == "moses" else _FEW_PAIRS), **given}

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from preorder_nn.core.runtime.stages import Stage, write_rows
-from preorder_nn.phrase_based.base import StatisticalSystem
+from preorder_nn.core.runtime.stages import Stage
+from preorder_nn.phrase_based.base import Decoded, StatisticalSystem
 from preorder_nn.phrase_based.decoder import FEATURES, Decoder, write_side_files
 from preorder_nn.phrase_based.escaping import escape
 from preorder_nn.phrase_based.language_model import train_language_model
 from preorder_nn.phrase_based.mert import Feature, Pool, find_stuck, tune
 from preorder_nn.phrase_based.phrase_table import write_lexicons, write_phrase_table
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.pipeline.settings import HELD_OUT
+from preorder_nn.pipeline.settings import HELD_OUT, SPLITS
 
 _VERSION = 2  # of the stages below; raise it when they compute something else from the same inputs
 
@@ -74,49 +74,26 @@ class PhraseBasedSystem(StatisticalSystem):
             )._asdict()
 
         inputs = [*self._table_inputs, self._language_model.key, self.data.key("dev"), FEATURES]
-        inputs += self._tuning_inputs(limit)
-        return self.stages.run("tuning", f"{self.data.name}, jump limit {limit}", inputs, work)
-
-    def translate(self, limit: int, stack_size: int | None = None) -> Stage:
-        size = stack_size or self.settings.stack_size
-        tuning = self.tuning(self.settings.weights_for(limit))
-        weights = tuning.summary["weights"]
-
-        def work(folder: Path) -> dict[str, Any]:
-            decoder, sources = self._decoder, self.data.tokens("test")
-            start = time.process_time()
-            lists = decoder.n_best(sources, weights, limit, size, 1)
-            seconds = time.process_time() - start
-            write_rows(folder, "test", (self.dev_scorer.translation(best.text.split()) for best, *_ in lists))
-            return {
-                "weights": {one.name: round(w, 4) for one, w in zip(FEATURES, weights, strict=True)},
-                "stuck_weights": stuck_weights(weights, self.settings.weights_for(limit)),
-                "dev_bleu": self._dev_bleu(limit),
-                "decoding_seconds": seconds,
-            }
-
-        inputs = [tuning.key, self.data.key("test"), limit, size]
-        return self.stages.run("decoding", f"{self.data.name}, jump limit {limit}", inputs, work)
+        return self._run("tuning", limit, inputs + self._tuning_inputs(limit), work)
 
     def translator(self, limit: int) -> ThotTranslator:
-        tuning = self.tuning(self.settings.weights_for(limit))
-        return ThotTranslator(
-            self._tables(None).folder / "tm",
-            self._language_model.folder / "lm",
-            self.settings,
-            tuning.summary["weights"],
-            limit,
-            f"{tuning.key}-{limit}-{self.settings.stack_size}",
-            self._dev_bleu(limit),
-        )
+        paths = self._tables(None).folder / "tm", self._language_model.folder / "lm"
+        return ThotTranslator(*paths, self.settings, jump_limit=limit, **self._tuned(limit))
+
+    def _decode_test(self, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
+        decoder, sources, weights = self._decoder, self._sentences("test"), tuned["weights"]
+        start = time.process_time()
+        words = [best.text.split() for best, *_ in decoder.n_best(sources, weights, limit, stack_size, 1)]
+        named = {one.name: weight for one, weight in zip(FEATURES, weights, strict=True)}
+        stuck = stuck_weights(weights, self.settings.weights_for(limit))
+        return Decoded(words, time.process_time() - start, named, stuck)
 
     @cached_property
     def _language_model(self) -> Stage:
         corpus, order = self.data.corpus, self.settings.lm_order
 
         def work(folder: Path) -> dict[str, Any]:
-            train = list(map(escape, corpus.target_words("train")))
-            dev = list(map(escape, corpus.target_words("dev")))
+            train, dev = (list(map(escape, corpus.target_words(name))) for name in SPLITS[:2])
             return {"perplexity": train_language_model(train, dev, order, folder / "lm")}
 
         inputs = [_VERSION, corpus.key("train", "dev"), order]
@@ -124,7 +101,7 @@ class PhraseBasedSystem(StatisticalSystem):
 
     @cached_property
     def _decoder(self) -> Decoder:
-        tables = self._tables([words for name in HELD_OUT for words in self.data.tokens(name)])
+        tables = self._tables(self._sentences(*HELD_OUT))
         return Decoder(tables.folder / "tm", self._language_model.folder / "lm", self.settings)
 
     @property

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from preorder_nn.alignment.aligner import Aligner, AlignerSettings
 from preorder_nn.alignment.links import Link
@@ -21,21 +20,18 @@ def align_words(
     stages: Stages,
     workers: int | None = 1,
 ) -> list[list[Link]]:
-    texts = (
-        [(" ".join(source), " ".join(target)) for source, target in part] for part in (training, held_out)
-    )
+    texts = ([(" ".join(one), " ".join(other)) for one, other in part] for part in (training, held_out))
     return list(Aligner("none", True, settings, stages.cache_dir, workers).align(*texts))
 
 
 def reference_links(corpus: PreparedCorpus, settings: AlignerSettings, stages: Stages) -> Stage:
     """Links in source order, learned on the training pairs: they score all orders, and make the oracle."""
 
-    def work(folder: Path) -> dict[str, Any]:
+    def work(folder: Path) -> None:
         train, dev, test = ([pair.words for pair in corpus[name].pairs] for name in SPLITS)
         links = iter(align_words(train, [*dev, *test], settings, stages))
         for name in SPLITS:
             write_rows(folder, name, (next(links) for _ in corpus[name].pairs))
-        return {}
 
     inputs = [corpus.key(*SPLITS), settings.model_dump(), load(settings.preorder).signature]
     return stages.run("reference-links", "all pairs", inputs, work)

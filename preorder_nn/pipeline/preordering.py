@@ -109,9 +109,8 @@ def align_training(
 ) -> Stage:
     """Rows `train`: links from the training tokens, in this order, to the target words."""
 
-    def work(folder: Path) -> dict[str, Any]:
+    def work(folder: Path) -> None:
         write_rows(folder, "train", align_words(data.training_pairs(), [], settings, stages, workers))
-        return {}
 
     inputs = [data.key("train"), settings.model_dump(), load(settings.preorder).signature]
     return stages.run("links", data.name, inputs, work)
@@ -119,10 +118,8 @@ def align_training(
 
 def preorder_by_oracle(links: Stage, corpus: PreparedCorpus, stages: Stages) -> Preordered:
     def work(split: PreparedPart, folder: Path) -> dict[str, Any]:
-        rows = zip(split.pairs, read_links(links, split.name), strict=True)
-        results = [
-            Reordering(pair.source_words, oracle_order(own, len(pair.source_words))) for pair, own in rows
-        ]
+        rows = zip((pair.source_words for pair in split.pairs), read_links(links, split.name), strict=True)
+        results = [Reordering(words, oracle_order(own, len(words))) for words, own in rows]
         return _store(ORACLE, split, results, folder)
 
     done = {

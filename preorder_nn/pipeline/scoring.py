@@ -76,9 +76,8 @@ class TranslationScorer:
 
     def resample(self, runs: Sequence[Sequence[Translation]]) -> dict[str, np.ndarray]:
         """Per metric, [run, 1 + resample]: the score of the test set, then those of its resamples."""
-        return {
-            name: np.array([self._scores(name, run) for run in runs]) for name in (*self._metrics, "ribes")
-        }
+        names = (*self._metrics, "ribes")
+        return {name: np.array([self._scores(name, run) for run in runs]) for name in names}
 
     @cached_property
     def _draws(self) -> np.ndarray:

@@ -7,13 +7,8 @@ from typing import Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
-from preorder_nn.alignment.recipe_formats import (
-    CorpusFiles,
-    CorpusText,
-    LanguageCode,
-    check_format,
-    hand_down,
-)
+from preorder_nn.alignment import recipe_formats
+from preorder_nn.alignment.recipe_formats import CorpusFiles, CorpusText, check_format, hand_down
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE, InputFile, Schema
 from preorder_nn.core.io.corpora.arrow import dataset_fields
@@ -49,7 +44,7 @@ class DatasetName(Schema):
 class PairText(CorpusText):
     """The text of pairs that a translation system learns from, wherever they come from."""
 
-    target_language: LanguageCode
+    target_language: recipe_formats.LanguageCode
     lowercase: bool = False  # after pre-ordering, so that parsers see the letter case
 
     def cased(self, words: list[str]) -> list[str]:
@@ -100,9 +95,8 @@ class CorpusSettings(PairText):
             return read_pairs(str(part.source), part.target, part.corpus_format(self.encoding))
         data, columns = self.dataset, (self.dataset.source, self.dataset.target)
         files = {split: str(path) for split, path in (data.data_files or {}).items()} or None
-        return dataset_fields(
-            data.path, columns, part.split, data.name, data_files=files, revision=data.revision
-        )
+        where: Any = {"data_files": files, "revision": data.revision}
+        return dataset_fields(data.path, columns, part.split, data.name, **where)
 
     def fingerprint(self, name: SplitName) -> str:
         """Reads the whole part, and so finds bad bytes and unequal lengths."""

@@ -65,7 +65,7 @@ def test_accumulation_leaves_the_gradient_as_it_is(pretrained, monkeypatch, deco
         gradients.append(model.get_input_embeddings().weight.grad.clone())  # not yet clipped
         return loss
 
-    monkeypatch.setattr(training._InOrderTrainer, "training_step", keep_gradient)
+    monkeypatch.setattr(training._LeanTrainer, "training_step", keep_gradient)
     for accumulation in (1, 4):
         train(base, label_smoothing=smoothing, accumulation=accumulation)
     assert len(gradients) == 5 and gradients[0].abs().max() > 0.01

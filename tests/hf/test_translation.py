@@ -13,6 +13,7 @@ from preorder_nn import (
     DataCollatorForPreordering,
     PreorderError,
     PreorderWarning,
+    Reordering,
     Translator,
     equip,
     load,
@@ -311,3 +312,10 @@ def test_the_command_overwrites_none_of_its_inputs(untouched, tokenizer_of, tmp_
         with pytest.raises(PreorderError, match="would overwrite"):
             run(adapter, data, "--column=en", "-o", file)
         assert file.read_bytes() == content
+
+
+def test_an_order_may_bring_its_own_words(save):
+    folder, order = save(None), Reordering(["a red", "dog"], [1, 0])
+    assert what_the_encoder_reads(folder, "a red dog", [order]).startswith("dog a")
+    with pytest.raises(PreorderError, match=r"line 1 does not fit its order.*not the words of 'a dog'"):
+        translate(folder, ["a dog"], orders=[order])

@@ -20,6 +20,8 @@ from preorder_nn.core.reorderer import digest
 _CACHE_VERSION = 1
 _SUMMARY = "summary.json"
 
+Work = Callable[[Path], dict[str, Any] | None]
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -51,8 +53,8 @@ class Stages:
         key = digest(json.dumps([_CACHE_VERSION, inputs], sort_keys=True))
         return self.cache_dir / self.shelf / f"{kind}-{key}"
 
-    def run(self, kind: str, label: str, inputs: Any, work: Callable[[Path], dict[str, Any]]) -> Stage:
-        """Unless that is done already, let `work` fill a folder and return a summary. It appears whole."""
+    def run(self, kind: str, label: str, inputs: Any, work: Work) -> Stage:
+        """Unless that is done already, let `work` fill a folder, and give any summary. It appears whole."""
         folder = self.folder(kind, inputs)
         if not (folder / _SUMMARY).exists():
             try:
@@ -65,13 +67,13 @@ class Stages:
         return Stage(folder, json.loads((folder / _SUMMARY).read_text(encoding="utf-8")))
 
 
-def _build(folder: Path, label: str, work: Callable[[Path], dict[str, Any]]) -> None:
+def _build(folder: Path, label: str, work: Work) -> None:
     for left_by_a_kill in [folder, *folder.parent.glob(f".{folder.name}.*.part")]:
         shutil.rmtree(left_by_a_kill, ignore_errors=True)
     print(label, file=sys.stderr, flush=True)
     start = _cpu_seconds()
     with output_folder(folder) as draft:
-        summary = work(draft)
+        summary = work(draft) or {}
         summary["cpu_seconds"] = round(_cpu_seconds() - start, 2)
         write_lines(draft / _SUMMARY, [json.dumps(summary)])
 

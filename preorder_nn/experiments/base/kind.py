@@ -94,9 +94,8 @@ class SystemKind(ABC, Generic[S]):
     @classmethod
     def headlines(cls, results: Measurements) -> list[Headline]:
         """Its rows of the answer."""
-        return [
-            Headline(cls.name, one.setting, one, one.scores["bleu"].gain) for one in results.of_kind(cls.name)
-        ]
+        systems = results.of_kind(cls.name)
+        return [Headline(cls.name, one.setting, one, one.scores["bleu"].gain) for one in systems]
 
     @classmethod
     def report(cls, results: Measurements) -> list[Table]:

@@ -44,13 +44,10 @@ def learn_rules(
     """An entry of the same name that loads the rules learned from the training pairs and their `links`."""
     teacher, options = entry.model or entry.name, _options(entry)
 
-    def work(folder: Path) -> dict[str, Any]:
+    def work(folder: Path) -> None:
         lines = map(corpus.settings.splitter, (pair.source for pair in corpus["train"].pairs))
-        examples = zip(lines, read_links(links, "train"), strict=True)
-        learning_teacher(teacher).learn(
-            examples, folder / _FOLDER, options, cache_dir=stages.cache_dir, workers=1
-        )
-        return {}
+        examples, learner = zip(lines, read_links(links, "train"), strict=True), learning_teacher(teacher)
+        learner.learn(examples, folder / _FOLDER, options, cache_dir=stages.cache_dir, workers=1)
 
     stage = stages.run("rules", entry.name, [__version__, teacher, options, links.key], work)
     return _loading(entry, stage.folder / _FOLDER)
@@ -102,8 +99,5 @@ def origin_of_selection(candidates: list[Origin]) -> Origin:
 
 def _spell(options: Mapping[str, Any]) -> list[str]:
     # A false switch is left out, and so is a path's folder.
-    return [
-        key if value is True else f"{key}={str(value).rpartition('/')[2]}"
-        for key, value in sorted(options.items())
-        if value is not False
-    ]
+    given = sorted((key, value) for key, value in options.items() if value is not False)
+    return [key if value is True else f"{key}={str(value).rpartition('/')[2]}" for key, value in given]

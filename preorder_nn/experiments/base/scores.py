@@ -39,24 +39,17 @@ def score_system(
     record: type[System] = System,
 ) -> ScoredSystem:
     """`fields` are those of the `record` that describe it. Without a `baseline`, it is one itself."""
-    own = scorer.resample(list(translations.values()))
-    scores = {
-        name: summarize_scores(own[name], baseline.resamples[name] if baseline else None) for name in own
-    }
-    return ScoredSystem(
-        record(**fields, is_oracle=fields["reorderer"] == ORACLE, scores=scores), translations, own
-    )
+    own, theirs = scorer.resample(list(translations.values())), baseline.resamples if baseline else {}
+    scores = {name: summarize_scores(own[name], theirs.get(name)) for name in own}
+    system = record(**fields, is_oracle=fields["reorderer"] == ORACLE, scores=scores)
+    return ScoredSystem(system, translations, own)
 
 
 def summarize_scores(own: np.ndarray, baseline: np.ndarray | None) -> Score:
     """Runs are averaged within each resample, so intervals cover the choice of sentences, not of seeds."""
-    mean, gain = own.mean(axis=0), None
+    mean, runs, gain = own.mean(axis=0), own[:, 0].tolist(), None
     if baseline is not None:
-        difference = mean - baseline.mean(axis=0)
-        gain = Gain(
-            value=difference[0], interval=interval(difference[1:]), p=p_value(difference[1:], difference[0])
-        )
-    deviation = float(own[:, 0].std(ddof=1)) if len(own) > 1 else None
-    return Score(
-        value=mean[0], interval=interval(mean[1:]), runs=own[:, 0].tolist(), deviation=deviation, gain=gain
-    )
+        lead = mean - baseline.mean(axis=0)
+        gain = Gain(value=lead[0], interval=interval(lead[1:]), p=p_value(lead[1:], lead[0]))
+    deviation = float(np.std(runs, ddof=1)) if len(runs) > 1 else None
+    return Score(value=mean[0], interval=interval(mean[1:]), runs=runs, deviation=deviation, gain=gain)

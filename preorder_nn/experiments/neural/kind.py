@@ -46,9 +46,8 @@ class NeuralKind(SystemKind[NeuralSettings]):
         from preorder_nn.experiments.neural.system import check_machine_and_model
 
         check_machine_and_model(self.settings)
-        if (mix := self.settings.augmentation) and any(
-            "phrase-based" in one.augment for one in self.settings.systems
-        ):
+        methods = {method for system in self.settings.systems for method in system.augment}
+        if (mix := self.settings.augmentation) and "phrase-based" in methods:
             check_engine(mix.phrase_based)
 
     def prepare(self, study: Study, workers: int | None) -> None:
@@ -69,9 +68,8 @@ class NeuralKind(SystemKind[NeuralSettings]):
 
     def run(self, study: Study, run: Run) -> list[Stage]:
         planned = PlannedSystem(run.reorderer, run.mode, run.variant or Variant())
-        return [
-            self._system(_with_train_size(study, planned.variant.train_size), planned).translate(run.seed)
-        ]
+        sized = _with_train_size(study, planned.variant.train_size)
+        return [self._system(sized, planned).translate(run.seed)]
 
     def score(
         self, study: Study, done: Done, scorer: TranslationScorer, others: Sequence[ScoredSystem]
@@ -143,10 +141,7 @@ class NeuralKind(SystemKind[NeuralSettings]):
         fields: dict[str, Any] = {"kind": self.name, "reorderer": planned.reorderer, "mode": mode}
         if self.settings.studies_data:
             sized = _with_train_size(study, variant.train_size)
-            fields |= {
-                "direction": variant.direction,
-                "train_pairs": sized.corpus["train"].stage.summary["pairs"],
-            }
+            fields |= {"direction": variant.direction, "train_pairs": len(sized.corpus["train"].pairs)}
             if variant.augment and (synthetic := self._system(sized, planned).synthetic):
                 fields |= {"augment": list(variant.augment), "synthetic": synthetic.facts}
         return fields

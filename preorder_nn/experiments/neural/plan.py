@@ -1,5 +1,6 @@
 """Every neural system of a recipe: those that it lists, and their baselines and controls."""
 
+from math import inf
 from typing import NamedTuple
 
 from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, Direction, ModeName, NeuralSettings
@@ -40,18 +41,13 @@ class PlannedSystem(NamedTuple):
 
 def plan_systems(settings: NeuralSettings) -> dict[PlannedSystem, list[int]]:
     """Each system's seeds. A baseline or a control stands before the systems that it serves."""
-    all_pairs: list[int | None] = [None]
-    listed = {
-        PlannedSystem(
-            entry.reorderer, entry.mode, Variant(entry.direction, size, tuple(entry.augment), entry.relative)
-        ): entry.seeds or settings.seeds
-        for entry in settings.systems
-        for size in entry.train_sizes or settings.train_sizes or all_pairs
-    }
+    listed: dict[PlannedSystem, list[int]] = {}
+    for entry in settings.systems:
+        for size in entry.train_sizes or settings.train_sizes or [0]:
+            variant = Variant(entry.direction, size or None, tuple(entry.augment), entry.relative)
+            listed[PlannedSystem(entry.reorderer, entry.mode, variant)] = entry.seeds or settings.seeds
     planned: dict[PlannedSystem, list[int]] = {}
-    for system in sorted(
-        listed, key=lambda one: (one.variant.train_size or float("inf"), one.variant.direction)
-    ):
+    for system in sorted(listed, key=lambda one: (one.variant.train_size or inf, one.variant.direction)):
         planned.setdefault(system.baseline, listed.get(system.baseline, settings.seeds))
         if system.control:
             planned.setdefault(system.control, listed.get(system.control, listed[system]))

@@ -79,9 +79,7 @@ class AugmentationSettings(Schema):
     tag: str = DEFAULT_TAG
     aligner: AlignerSettings | None = None  # for glossing
     schedule: list[tuple[float, float]] = Field(default=[tuple(phase) for phase in DEFAULT_SCHEDULE])  # type: ignore[misc]
-    phrase_based: PhraseBasedSettings = Field(
-        default_factory=lambda: PhraseBasedSettings(**for_synthesis({}))
-    )
+    phrase_based: PhraseBasedSettings = Field(default=for_synthesis({}), validate_default=True)  # type: ignore[assignment]
 
     @model_validator(mode="after")
     def _check(self) -> "AugmentationSettings":

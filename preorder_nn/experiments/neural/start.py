@@ -46,11 +46,9 @@ def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: S
     else:
         tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG]
 
-    def work(folder: Path) -> dict[str, Any]:
-        (_learn_tokenizer(corpus, settings.vocabulary) if tokenizer is None else tokenizer).save_pretrained(
-            folder
-        )
-        return {}
+    def work(folder: Path) -> None:
+        own = _learn_tokenizer(corpus, settings.vocabulary) if tokenizer is None else tokenizer
+        own.save_pretrained(folder)
 
     return stages.run("vocabulary", "both languages", inputs, work)
 
@@ -65,13 +63,10 @@ def _learn_tokenizer(corpus: PreparedCorpus, size: int) -> Any:
     """Byte-pair encoding within words, so that the order of the words cannot change their pieces."""
     pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
     pieces.pre_tokenizer, pieces.decoder = pre_tokenizers.Metaspace(), decoders.Metaspace()
-    trainer = trainers.BpeTrainer(
-        vocab_size=size, special_tokens=[_END, _UNKNOWN, _PAD, DEFAULT_TAG], show_progress=False
-    )
+    special = [_END, _UNKNOWN, _PAD, DEFAULT_TAG]
+    trainer = trainers.BpeTrainer(vocab_size=size, special_tokens=special, show_progress=False)
     pieces.train_from_iterator(_training_texts(corpus), trainer)
-    pieces.post_processor = processors.TemplateProcessing(
-        single=f"$A {_END}", special_tokens=[(_END, pieces.token_to_id(_END))]
-    )
+    pieces.post_processor = processors.TemplateProcessing(f"$A {_END}", special_tokens=[(_END, 0)])
     return PreTrainedTokenizerFast(
         tokenizer_object=pieces,
         eos_token=_END,
@@ -98,9 +93,7 @@ def make_collator(settings: ModelSettings, tokenizer: Any, model: Any, mode: Mod
         source="source",
         target="target",
         mode=mode,
-        prefix=settings.prefix,
-        prompt=settings.prompt,
-        chat=settings.chat,
+        **settings.model_dump(include={"prefix", "prompt", "chat"}),
         pretokenized=True,
         spacing="natural" if settings.pretrained and mode == "concat" else "tokens",
         truncation=True,

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -92,23 +93,19 @@ class NeuralSystem:
 
     def back_translate(self, monolingual: Stage, seed: int) -> Stage:
         """Rows `texts`, one for each monolingual line."""
-        model, cased = self._train(seed), self.data.corpus.settings.cased
+        model, pretrained = self._train(seed), self.settings.model.pretrained
 
-        def work(folder: Path) -> dict[str, Any]:
-            sources = (line.split() if self._natural else words for line, words in monolingual.rows("lines"))
-            examples = (Example.in_source_order(cased(words), "") for words in sources)
+        def work(folder: Path) -> None:
+            sources = (line.split() if pretrained else words for line, words in monolingual.rows("lines"))
+            examples = (Example.in_source_order(self.data.corpus.settings.cased(one), "") for one in sources)
             write_rows(folder, "texts", self._decode(model, examples))
-            return {}
 
         inputs = [model.key, monolingual.key, self.settings.decoding.model_dump()]
         return self.stages.run("synthetic", BACK_TRANSLATION, inputs, work)
 
-    @property
-    def _natural(self) -> bool:
-        return bool(self.settings.model.pretrained)
-
-    def _examples(self, name: SplitName) -> list[Example]:
-        return list(real_examples(self.data, name, self.variant.direction, self._natural, self.mode))
+    def _examples(self, name: SplitName) -> Iterable[Example]:
+        natural = bool(self.settings.model.pretrained)
+        return real_examples(self.data, name, self.variant.direction, natural, self.mode)
 
     def _label(self, seed: int) -> str:
         name = self.name or PlannedSystem(self.data.name, self.mode, self.variant).name
@@ -139,45 +136,38 @@ class NeuralSystem:
 
     def _train(self, seed: int) -> Stage:
         logging.disable_progress_bar()
-        settings, direction = self.settings, self.variant.direction
-        real, data, turn = self._examples("train"), self.data.key("train"), direction
-        if self._natural:  # by its rows, so that two recipes which face each other share their plain model
-            data, turn = [digest(json.dumps(real)), self._model_settings.source_code], "forward"
+        settings, direction, real = self.settings, self.variant.direction, partial(self._examples, "train")
+        natural, data, turn = bool(settings.model.pretrained), self.data.key("train"), direction
+        if natural:  # by its rows, so that two recipes which face each other share their plain model
+            data, turn = [digest(json.dumps([*real()])), self._model_settings.source_code], "forward"
         inputs = [data, self.tokenizer.key, self.mode, seed, settings.model.key()]
         inputs += [settings.training.model_dump(exclude={"save_every"}), turn, self.variant.relative]
         if self.synthetic and settings.augmentation:
             inputs += [self.synthetic.key, settings.augmentation.tag, settings.augmentation.schedule]
-        snapshot = self.stages.folder("model", inputs).with_suffix(".snapshot")
+        snapshot = self.stages.folder("model", inputs).with_suffix(".state")
 
-        def work(folder: Path) -> dict[str, Any]:
+        def work(folder: Path) -> None:
             with TemporaryDirectory(dir=folder) as scratch:
-                write_rows(Path(scratch), "rows", (row._asdict() for row in real))
-                job = training.Job.model_construct(
-                    model=self._model_settings,
-                    training=settings.training,
-                    mode=self.mode,
-                    seed=seed,
-                    rows=Path(scratch, "rows.jsonl"),
-                    tokenizer=self.tokenizer.folder,
-                    snapshot=snapshot,
-                    output=folder,
-                    relative=self.variant.relative,
-                )
+                files: Any = {"tokenizer": self.tokenizer.folder, "snapshot": snapshot, "output": folder}
+                how: Any = {"mode": self.mode, "seed": seed, "relative": self.variant.relative}
+                how |= {"model": self._model_settings, "training": settings.training}
+                job = training.Job.model_construct(rows=_stored(real(), scratch, "rows"), **how, **files)
                 if self.synthetic and (mix := settings.augmentation):
-                    made = self.synthetic.examples(
-                        self.data.corpus.settings, direction, mix.tag, self._natural
-                    )
-                    write_rows(Path(scratch), "synthetic", (row._asdict() for row in made))
-                    job.synthetic, job.schedule = Path(scratch, "synthetic.jsonl"), mix.schedule
+                    made = self.synthetic.examples(self.data.corpus.settings, direction, mix.tag, natural)
+                    job.synthetic, job.schedule = _stored(made, scratch, "synthetic"), mix.schedule
                 if settings.training.processes == 1:
                     training.train(job)
                 else:
                     _train_in_processes(job, Path(scratch, "job.json"))
-            return {}
 
         stage = self.stages.run("model", self._label(seed), inputs, work)
         snapshot.unlink(missing_ok=True)
         return stage
+
+
+def _stored(rows: Iterable[Example], folder: str, name: str) -> Path:
+    write_rows(Path(folder), name, (row._asdict() for row in rows))
+    return Path(folder, f"{name}.jsonl")
 
 
 def _train_in_processes(job: training.Job, path: Path) -> None:

@@ -7,15 +7,8 @@ from typing import Any
 
 import numpy as np
 import torch
+import transformers
 from torch.utils.data import Subset
-from transformers import (
-    GenerationConfig,
-    PrinterCallback,
-    Seq2SeqTrainer,
-    Seq2SeqTrainingArguments,
-    TrainerCallback,
-    set_seed,
-)
 
 from preorder_nn.augment.schedule import plan_mix, plan_rows, synthetic_steps
 from preorder_nn.core.errors import PreorderError
@@ -46,7 +39,7 @@ class Job(Schema):
     schedule: list[tuple[float, float]] | None = None
 
 
-class _LeanTrainer(Seq2SeqTrainer):
+class _LeanTrainer(transformers.Seq2SeqTrainer):
     lean_loss: LeanLoss | None = None
 
     def compute_loss(self, model: Any, inputs: Any, *args: Any, **kwargs: Any) -> Any:
@@ -55,7 +48,7 @@ class _LeanTrainer(Seq2SeqTrainer):
         return self.lean_loss(inputs) / (inputs["labels"] >= 0).sum()
 
 
-class _Resumable(TrainerCallback):
+class _Resumable(transformers.TrainerCallback):
     def __init__(self, job: Job, done: int, model: Any, optimizer: Any) -> None:
         self._job, self._done, self._model, self._optimizer = job, done, model, optimizer
 
@@ -74,7 +67,7 @@ def train(job: Job) -> None:
     """Continues from `job.snapshot`, if that exists."""
     settings = job.training
     arguments = _arguments(job)
-    set_seed(job.seed)
+    transformers.set_seed(job.seed)
     tokenizer = open_tokenizer(job.model, job.tokenizer)
     model = build_model(job.model, tokenizer).to(arguments.device)
     if settings.device == "cpu":  # on a CPU, fused attention's backward pass is very slow in bf16
@@ -97,7 +90,7 @@ def train(job: Job) -> None:
         model,
         arguments,
         data_collator=collator,
-        train_dataset=Subset([row.for_model() for row in rows], plan[done:].ravel()),
+        train_dataset=Subset([row.for_model() for row in rows], plan[done:].ravel()),  # type: ignore[arg-type]
         processing_class=tokenizer,
         optimizers=(optimizer, schedule),
         compute_loss_func=TokenMeanLoss(settings.label_smoothing, not model.config.is_encoder_decoder),
@@ -106,7 +99,7 @@ def train(job: Job) -> None:
     if settings.lean_steps:
         dtype = torch.bfloat16 if settings.precision == "bf16" else torch.float32
         trainer.lean_loss = LeanLoss(model, settings.label_smoothing, dtype, job.seed)
-    trainer.remove_callback(PrinterCallback)
+    trainer.remove_callback(transformers.PrinterCallback)
     trainer.train()
     if not all(weight.isfinite().all() for weight in model.parameters()):
         raise PreorderError("training diverged; lower neural.training.learning_rate")
@@ -119,7 +112,7 @@ def train(job: Job) -> None:
 
 def _save(model: Any, folder: Path) -> None:
     """transformers loads generation settings that it will not save, such as an unused temperature."""
-    settings, model.generation_config = model.generation_config, GenerationConfig()
+    settings, model.generation_config = model.generation_config, transformers.GenerationConfig()
     model.save_pretrained(folder)
     settings.to_json_file(folder / "generation_config.json")
 
@@ -147,7 +140,7 @@ def _lengths(rows: list[Example], tokenizer: Any) -> list[int]:
 
 def _arguments(job: Job) -> Any:
     settings = job.training
-    arguments = Seq2SeqTrainingArguments(
+    arguments = transformers.Seq2SeqTrainingArguments(
         str(job.output),
         per_device_train_batch_size=settings.batch_size // (settings.processes * settings.accumulation),
         gradient_accumulation_steps=settings.accumulation,

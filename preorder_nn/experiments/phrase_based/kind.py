@@ -28,9 +28,8 @@ class PhraseBasedKind(SystemKind[PhraseBasedSettings]):
             if name == BASELINE:
                 raise ValueError(f"phrase_based.only: {BASELINE} has every system, since gains are over it")
             if name not in (OTHERS, *self.recipe.names):
-                raise ValueError(
-                    f"phrase_based.only: no reorderer {name!r}; {suggest(name, self.recipe.names)}"
-                )
+                hint = suggest(name, self.recipe.names)
+                raise ValueError(f"phrase_based.only: no reorderer {name!r}; {hint}")
         if "tree-to-string" in self.settings.models:
             self.require_english_words("tree-to-string")
 

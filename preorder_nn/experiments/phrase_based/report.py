@@ -46,9 +46,8 @@ def headlines(results: Measurements) -> list[cells.Headline]:
     chosen = {best.reorderer: best} if best else {}
     rivals = [one for one in results.of_kind(KIND) if one.scores["bleu"].gain and gain_over_best(one, best)]
     for name in dict.fromkeys(one.reorderer for one in rivals):
-        chosen[name] = max(
-            (one for one in rivals if one.reorderer == name), key=lambda one: one.dev_bleu or 0
-        )
+        own = [one for one in rivals if one.reorderer == name]
+        chosen[name] = max(own, key=lambda one: one.dev_bleu or 0)
     return [cells.Headline(KIND, one.setting, one, gain_over_best(one, best)) for one in chosen.values()]
 
 
@@ -62,14 +61,12 @@ def score_table(results: Measurements) -> cells.Table:
         row = {"Reorderer": cells.label(system.reorderer, system.is_oracle), "System": system.setting}
         row |= cells.bleu_cells(system, gain, over_best)
         if gain is None:
-            row[over_best] = (
-                "best baseline" if system is best else f"{bleu.value - best.scores['bleu'].value:+.1f}"
-            )
+            lead = bleu.value - best.scores["bleu"].value
+            row[over_best] = "best baseline" if system is best else f"{lead:+.1f}"
         row["Gain in same system"] = cells.gain_cells(bleu.gain)[0] if bleu.gain else ""
-        row |= cells.other_scores(results, system) | {
-            "Decoding, s": cells.figure_cell(system.decoding_seconds)
-        }
-        rows.append(row | {"Dev BLEU": cells.figure_cell(system.dev_bleu)})
+        row |= cells.other_scores(results, system)
+        figures = {"Decoding, s": system.decoding_seconds, "Dev BLEU": system.dev_bleu}
+        rows.append(row | {title: cells.figure_cell(figure) for title, figure in figures.items()})
     note = (
         f"The best baseline is the system in source order with the highest BLEU: {best.setting}. The gain in "
         f"the same system is over source order with the same model and jump limit. {cells.BOOTSTRAP} "

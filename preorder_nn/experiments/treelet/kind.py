@@ -66,15 +66,11 @@ class TreeletKind(SystemKind[TreeletSection]):
                 **{key: models.summary[key] for key in ("treelet_pairs", "order_leaves", "left_out")},
                 **{key: decoding.summary[key] for key in ("failed_parses", "greedy_lines")},
             )
-            fields = {
-                "kind": self.name,
-                "reorderer": BASELINE,
-                "treelet": facts,
-                "weights": {key: round(weight, 4) for key, weight in tuning.summary["weights"].items()},
-                "stuck_weights": tuning.summary["stuck_weights"] if facts.tuned_as == name else None,
-                "dev_bleu": tuning.summary["bleu"] if facts.tuned_as == name else None,
-                "decoding_seconds": decoding.summary["decoding_seconds"],
-            }
+            tuned = tuning.summary if facts.tuned_as == name else {}
+            fields: dict[str, Any] = {"kind": self.name, "reorderer": BASELINE, "treelet": facts}
+            fields |= {"stuck_weights": tuned.get("stuck_weights"), "dev_bleu": tuned.get("bleu")}
+            fields["weights"] = {key: round(weight, 4) for key, weight in tuning.summary["weights"].items()}
+            fields["decoding_seconds"] = decoding.summary["decoding_seconds"]
             texts = {f"treelet.{name}": read_translations(decoding, "test")}
             yield (scored := score_system(fields, texts, scorer, baseline, self.Record))
             baseline = scored if name == MAIN else baseline

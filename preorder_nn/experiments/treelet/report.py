@@ -96,19 +96,13 @@ def _series(results: Measurements, setting: str, title: str, theirs: dict[Any, A
     main, *variants = results.of_kind("treelet")
     ours = {one.treelet.changes[setting]: one for one in variants if [*one.treelet.changes] == [setting]}
     ours = ours and {results.settings["treelet"][setting]: main, **ours}
-    rows = [
-        [
-            str(key),
-            *theirs.get(key, [""]),
-            score_cell(one.scores["bleu"]) + _dagger(one),
-            _speed(results, one),
-        ]
-        for key in dict.fromkeys([*theirs, *sorted(ours)])
-        if (one := ours.get(key))
-    ]
-    return Table(
-        f"Beside Table {title}", f"{_OTHER_CORPUS} {_SHARED}", [*header, "Our BLEU", _SPEED], rows, 1
-    )
+    rows = []
+    for key in dict.fromkeys([*theirs, *sorted(ours)]):
+        if one := ours.get(key):
+            bleu = score_cell(one.scores["bleu"]) + _dagger(one)
+            rows.append([str(key), *theirs.get(key, [""]), bleu, _speed(results, one)])
+    note = f"{_OTHER_CORPUS} {_SHARED}"
+    return Table(f"Beside Table {title}", note, [*header, "Our BLEU", _SPEED], rows, 1)
 
 
 def _dagger(system: System) -> str:

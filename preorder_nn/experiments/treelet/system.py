@@ -80,12 +80,8 @@ class TreeletStages:
         pool = Pool(len(lines), self.dev_scorer.decoded_row)
         start, bounds = [one.start for one in features], [(one.low, one.high) for one in features]
         tuned = tune(decode, pool, start, bounds, tuning.rounds, np.random.default_rng(tuning.seed))
-        return {
-            "bleu": tuned.bleu,
-            "weights": {one.name: weight for one, weight in zip(features, tuned.weights, strict=True)},
-            "stuck_weights": find_stuck(features, tuned.weights),
-            "rounds": tuned.rounds,
-        }
+        weights = {one.name: weight for one, weight in zip(features, tuned.weights, strict=True)}
+        return tuned._asdict() | {"weights": weights, "stuck_weights": find_stuck(features, tuned.weights)}
 
     def _decode(self, folder: Path) -> dict[str, Any]:
         system, lines = self.tuned_system(), self._lines("test")
@@ -94,11 +90,8 @@ class TreeletStages:
         found = list(progress(system.translate(lines, workers=1), "decoding", len(lines)))
         seconds = time.process_time() - start
         write_rows(folder, "test", (self.dev_scorer.translation(one.words) for one in found))
-        return {
-            "decoding_seconds": seconds,
-            "failed_parses": sum(one.failed for one in found),
-            "greedy_lines": sum(one.greedy for one in found),
-        }
+        failed, greedy = sum(one.failed for one in found), sum(one.greedy for one in found)
+        return {"decoding_seconds": seconds, "failed_parses": failed, "greedy_lines": greedy}
 
     @cached_property
     def _plugin(self) -> SystemPlugin:

@@ -11,16 +11,10 @@ from typing import NamedTuple
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.phrase_based.moses import training
 from preorder_nn.phrase_based.moses.features import FEATURE_FUNCTIONS, Weights
 from preorder_nn.phrase_based.moses.filtering import SourceTest, filter_table
 from preorder_nn.phrase_based.moses.installation import Moses
-from preorder_nn.phrase_based.moses.training import (
-    GLUE_RULES,
-    LANGUAGE_MODEL,
-    REORDERING_TABLE,
-    TABLE,
-    TREE_TABLE,
-)
 from preorder_nn.phrase_based.settings import CHART_MODELS, Model, MosesSettings
 
 MAX_WORDS = 200  # a longer line is translated in pieces, because the search grows faster than the line
@@ -45,43 +39,30 @@ class Hypothesis(NamedTuple):
 
 @dataclass(frozen=True)
 class MosesDecoder:
-    """A trained model with the size of its search.
-
-    Args:
-        moses: The installation.
-        settings: Threads and the kind of search.
-        model: The kind of model.
-        tables: The folder of its tables.
-        language_model: The folder of its language model.
-        options: How many translations of a source phrase are tried.
-        stack_size: How many hypotheses are kept, for each number of translated words or each span.
-        jump_limit: How far a phrase-based search may jump. A chart search does not read it.
-        tree_tables: For tree-to-string, the folder that `index_tree_rules` filled.
-    """
+    """A trained model with the size of its search."""
 
     moses: Moses
     settings: MosesSettings
     model: Model
-    tables: Path
+    tables: Path  # this and the next are folders
     language_model: Path
-    options: int
-    stack_size: int
-    jump_limit: int
-    tree_tables: Path | None = None
+    options: int  # how many translations of a source phrase are tried
+    stack_size: int  # how many hypotheses are kept, for each number of translated words or each span
+    jump_limit: int  # a chart search does not read it
+    tree_tables: Path | None = None  # for tree-to-string, the folder that `index_tree_rules` filled
 
     @contextmanager
     def workspace(self, is_wanted: SourceTest) -> Iterator[Path]:
         """A scratch folder for the other methods, with the part of the tables that a text can use."""
         with TemporaryDirectory(prefix="moses-") as scratch:
             work = Path(scratch)
-            (work / LANGUAGE_MODEL).symlink_to((self.language_model / LANGUAGE_MODEL).absolute())
-            filter_table(self.tables / TABLE, work / TABLE, is_wanted)
-            if self.model == "lexicalized":
-                filter_table(self.tables / REORDERING_TABLE, work / REORDERING_TABLE, is_wanted)
-            if self.model in CHART_MODELS:
-                (work / GLUE_RULES).symlink_to((self.tables / GLUE_RULES).absolute())
-            if self.tree_tables:
-                (work / TREE_TABLE).symlink_to((self.tree_tables / TREE_TABLE).absolute())
+            linked = {training.LANGUAGE_MODEL: self.language_model, training.TREE_TABLE: self.tree_tables}
+            linked[training.GLUE_RULES] = self.tables if self.model in CHART_MODELS else None
+            for name, folder in linked.items():
+                if folder:
+                    (work / name).symlink_to((folder / name).absolute())
+            for name in [training.TABLE] + [training.REORDERING_TABLE] * (self.model == "lexicalized"):
+                filter_table(self.tables / name, work / name, is_wanted)
             yield work
 
     def decode(
@@ -99,11 +80,9 @@ class MosesDecoder:
     def translate(self, work: Path, inputs: Sequence[Input], weights: Weights) -> tuple[list[str], float]:
         """The escaped translation of each sentence, and the CPU seconds of loading and search."""
         lines = [line for offers in inputs for pieces in offers for line in pieces]
-        is_choice = any(len(offers) > 1 for offers in inputs)
-        texts, seconds = self.decode(
-            work, lines, weights, *(("-n-best-list", _N_BEST, 1) if is_choice else ())
-        )
-        totals = {one.line: one.total for one in self._read_n_best(work)} if is_choice else {}
+        with_totals = ("-n-best-list", _N_BEST, 1) if any(len(offers) > 1 for offers in inputs) else ()
+        texts, seconds = self.decode(work, lines, weights, *with_totals)
+        totals = {one.line: one.total for one in self._read_n_best(work)} if with_totals else {}
         numbers, best = iter(range(len(lines))), []
         for offers in inputs:
             own = [list(islice(numbers, len(pieces))) for pieces in offers]

@@ -2,14 +2,8 @@
 
 from typing import NamedTuple
 
-from preorder_nn.phrase_based.moses.training import (
-    GLUE_RULES,
-    LANGUAGE_MODEL,
-    REORDERING_TABLE,
-    REORDERING_TYPE,
-    TABLE,
-    TREE_TABLE,
-)
+from preorder_nn.phrase_based.moses import training
+from preorder_nn.phrase_based.moses.training import REORDERING_TABLE, REORDERING_TYPE
 from preorder_nn.phrase_based.settings import Model
 
 Weights = dict[str, float]
@@ -24,12 +18,9 @@ class FeatureFunction(NamedTuple):
 
 
 _FACTORS = "input-factor=0 output-factor=0"
-_TABLE_SCORES = (
-    "source_given_target",
-    "lexical_source_given_target",
-    "target_given_source",
-    "lexical_target_given_source",
-)
+_DIRECTIONS = ("source_given_target", "target_given_source")
+_TABLE_SCORES = [kind + direction for direction in _DIRECTIONS for kind in ("", "lexical_")]
+_TURNS = ("monotone", "swap", "discontinuous")
 
 
 def _table(name: str, path: str, prefix: str = "", kind: str = "PhraseDictionaryMemory") -> FeatureFunction:
@@ -38,25 +29,20 @@ def _table(name: str, path: str, prefix: str = "", kind: str = "PhraseDictionary
 
 
 _COMMON = (
-    FeatureFunction("LM0", f"KENLM factor=0 path={LANGUAGE_MODEL}", {"language_model": 0.5}),
+    FeatureFunction("LM0", f"KENLM factor=0 path={training.LANGUAGE_MODEL}", {"language_model": 0.5}),
     FeatureFunction("WordPenalty0", "WordPenalty", {"word_penalty": -1}),
     FeatureFunction("PhrasePenalty0", "PhrasePenalty", {"phrase_penalty": 0.2}),
-    _table("TranslationModel0", TABLE),
+    _table("TranslationModel0", training.TABLE),
 )
 _JUMP = FeatureFunction("Distortion0", "Distortion", {"jump": 0.1})
 _ORIENTATIONS = FeatureFunction(
     "LexicalReordering0",
     f"LexicalReordering num-features=6 type={REORDERING_TYPE}-allff {_FACTORS} path={REORDERING_TABLE}",
-    {
-        f"{turn}_{side}": 0.3
-        for side in ("previous", "next")
-        for turn in ("monotone", "swap", "discontinuous")
-    },
+    {f"{turn}_{side}": 0.3 for side in ("previous", "next") for turn in _TURNS},
 )
-_GLUE = FeatureFunction(
-    "TranslationModel1", f"PhraseDictionaryMemory num-features=1 path={GLUE_RULES} {_FACTORS}", {"glue": 0.1}
-)
-_TREE_RULES = _table("TranslationModel2", TREE_TABLE, "tree_", "PhraseDictionaryOnDisk")
+_GLUE_TABLE = f"PhraseDictionaryMemory num-features=1 path={training.GLUE_RULES} {_FACTORS}"
+_GLUE = FeatureFunction("TranslationModel1", _GLUE_TABLE, {"glue": 0.1})
+_TREE_RULES = _table("TranslationModel2", training.TREE_TABLE, "tree_", "PhraseDictionaryOnDisk")
 
 FEATURE_FUNCTIONS: dict[Model, tuple[FeatureFunction, ...]] = {
     "distance": (*_COMMON, _JUMP),

@@ -75,9 +75,8 @@ def find_moses(settings: PhraseBasedSettings) -> Moses:
     needed = [*_PROGRAMS, *(name for model in settings.models for name in _PROGRAMS_OF_MODEL[model])]
     programs = tuple(dict.fromkeys(needed))
     if missing := [name for name in programs if not shutil.which(folder / name)]:
-        raise PreorderError(
-            f"the Moses that {where} names is incomplete: {folder} has no executable {', '.join(missing)}"
-        )
+        fault = f"{folder} has no executable {', '.join(missing)}"
+        raise PreorderError(f"the Moses that {where} names is incomplete: {fault}")
     if not shutil.which("sort"):
         raise PreorderError("training with Moses needs the program sort, which is not on the PATH")
     return Moses(folder, programs)
@@ -86,11 +85,7 @@ def find_moses(settings: PhraseBasedSettings) -> Moses:
 def run_step(command: list[object], cwd: Path, stdin: str | None = None, stdout: str | None = None) -> float:
     """Run a program without a shell, and return its CPU seconds. A failure shows the end of its log.
 
-    Args:
-        command: The program and its arguments.
-        cwd: Where it runs. Moses cannot read paths with spaces, so files are named relative to this folder.
-        stdin: The file to read from, if any.
-        stdout: The file to write to; by default, the log.
+    Files are named relative to `cwd`, because Moses cannot read paths with spaces.
     """
     words, log = list(map(str, command)), cwd / "step.log"
     with ExitStack() as stack:
@@ -107,10 +102,8 @@ def run_step(command: list[object], cwd: Path, stdin: str | None = None, stdout:
         ending = f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"exit status {status}"
         shown = shlex.join(words) + (f" < {stdin}" if stdin else "") + (f" > {stdout}" if stdout else "")
         with log.open(encoding="utf-8", errors="replace") as lines:
-            tail = "".join(f"\n  {line.rstrip()[-300:]}" for line in deque(lines, _LOG_LINES))
-        raise PreorderError(
-            f"a Moses step failed with {ending}:\n  {shown}\nThe end of its log:{tail or ' (empty)'}"
-        )
+            tail = "".join(f"\n  {line.rstrip()[-300:]}" for line in deque(lines, _LOG_LINES)) or " (empty)"
+        raise PreorderError(f"a Moses step failed with {ending}:\n  {shown}\nThe end of its log:{tail}")
     log.unlink()
     return _seconds_of_children() - before
 

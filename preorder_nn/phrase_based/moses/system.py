@@ -1,27 +1,21 @@
 """From a pre-ordered corpus to a tuned Moses system."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.parallel import chunked
-from preorder_nn.core.runtime.stages import Stage, write_rows
-from preorder_nn.phrase_based.base import StatisticalSystem
+from preorder_nn.core.runtime.stages import Stage
+from preorder_nn.phrase_based.base import Decoded, StatisticalSystem
 from preorder_nn.phrase_based.escaping import escape, unescape
+from preorder_nn.phrase_based.moses import training
 from preorder_nn.phrase_based.moses.decoder import MAX_WORDS, Input, MosesDecoder
 from preorder_nn.phrase_based.moses.features import Weights, start_weights
 from preorder_nn.phrase_based.moses.filtering import SourceTest, phrase_filter, rule_filter
 from preorder_nn.phrase_based.moses.installation import Moses, find_moses
-from preorder_nn.phrase_based.moses.training import (
-    MAX_RULE_SYMBOLS,
-    TABLE,
-    TableTrainer,
-    index_tree_rules,
-    train_language_model,
-)
 from preorder_nn.phrase_based.moses.trees import parse_part, tree_line
 from preorder_nn.phrase_based.moses.tuning import Tuner
 from preorder_nn.phrase_based.settings import CHART_MODELS, Model
@@ -34,7 +28,7 @@ _SPARE_OPTIONS = 2
 
 def _usable_in(sentences: Sequence[Sequence[str]], model: Model, max_phrase_words: int) -> SourceTest:
     if model in CHART_MODELS:
-        return rule_filter(map(escape, sentences), MAX_RULE_SYMBOLS)
+        return rule_filter(map(escape, sentences), training.MAX_RULE_SYMBOLS)
     return phrase_filter(map(escape, sentences), max_phrase_words)
 
 
@@ -65,12 +59,10 @@ class MosesTranslator:
 
 @dataclass
 class MosesSystem(StatisticalSystem):
-    """One kind of Moses model. A chart model has no jump limit, and is asked for the limit 0."""
+    """One kind of Moses model."""
 
+    prefix = "moses-"
     model: Model = "lexicalized"
-
-    def best_jump_limit(self) -> int:
-        return 0 if self.model in CHART_MODELS else super().best_jump_limit()
 
     def tuning(self, limit: int) -> Stage:
         def work(folder: Path) -> dict[str, Any]:
@@ -87,7 +79,7 @@ class MosesSystem(StatisticalSystem):
             def bleu_tokens(text: str) -> str:
                 return " ".join(escape(self.dev_scorer.bleu_tokens(text).split()))
 
-            decoder = replace(self._decoder(self._held_out, limit), stack_size=stack_size)
+            decoder = self._decoder(self._sentences(*HELD_OUT), limit, self.settings.tuning_stack_size)
             tuner = Tuner(
                 decoder,
                 self.settings.tuning,
@@ -99,71 +91,31 @@ class MosesSystem(StatisticalSystem):
             with decoder.workspace(self._usable_in(self._sentences("dev"))) as scratch:
                 return tuner.tune(scratch)
 
-        stack_size = self.settings.tuning_stack_size
-        inputs = [
-            *self._model_inputs,
-            *self._keys("dev"),
-            start_weights(self.model),
-            self._tuning_inputs(limit),
-        ]
-        return self.stages.run("moses-tuning", self._label(limit), inputs, work)
-
-    def translate(self, limit: int, stack_size: int | None = None) -> Stage:
-        size = stack_size or self.settings.stack_size
-        tuning = self._tuning_for(limit)
-        weights, start = tuning.summary["weights"], start_weights(self.model)
-
-        def work(folder: Path) -> dict[str, Any]:
-            decoder = replace(self._decoder(self._held_out, limit), stack_size=size)
-            with decoder.workspace(self._usable_in(self._sentences("test"))) as scratch:
-                texts, seconds = decoder.translate(scratch, self._inputs("test"), weights)
-                _, loading = decoder.translate(scratch, [], weights)
-            write_rows(folder, "test", (self.dev_scorer.translation(_words(text)) for text in texts))
-            # The tuner has no bounds, and scales all weights together, so they stay only if all do.
-            has_moved = tuning.summary["bleu"] > tuning.summary["rounds"][0]
-            return {
-                "weights": {name: round(weight, 4) for name, weight in weights.items()},
-                "stuck_weights": {} if has_moved else dict.fromkeys(start, "start"),
-                "dev_bleu": self._dev_bleu(limit),
-                "decoding_seconds": max(seconds - loading, 0),
-            }
-
-        inputs = [tuning.key, *self._keys("test"), limit, size]
-        return self.stages.run("moses-decoding", self._label(limit), inputs, work)
+        inputs = [*self._model_inputs, *self._keys("dev"), start_weights(self.model)]
+        return self._run("tuning", limit, [*inputs, self._tuning_inputs(limit)], work)
 
     def translator(self, limit: int) -> MosesTranslator:
         if self.model == "tree-to-string" or self.data.candidates:
-            raise PreorderError(f"{self._label(limit)} needs more than a sentence's words to translate it")
-        tuning = self._tuning_for(limit)
-        return MosesTranslator(
-            self._decoder(None, limit),
-            tuning.summary["weights"],
-            self.settings.max_phrase_words,
-            f"{tuning.key}-{limit}-{self.settings.stack_size}",
-            self._dev_bleu(limit),
-        )
+            raise PreorderError(f"{self.data.name}, {self.model} needs more than a sentence's words")
+        longest = self.settings.max_phrase_words
+        return MosesTranslator(self._decoder(None, limit), max_phrase_words=longest, **self._tuned(limit))
 
-    def _tuning_for(self, limit: int) -> Stage:
-        return self.tuning(0 if self.model in CHART_MODELS else self.settings.weights_for(limit))
-
-    def _dev_bleu(self, limit: int) -> float | None:
-        return self.tuning(0).summary["bleu"] if self.model in CHART_MODELS else super()._dev_bleu(limit)
-
-    def _keys(self, name: SplitName) -> list[Any]:
-        return [data.key(name) for data in self.data.offers(name)]
-
-    def _sentences(self, name: SplitName) -> list[list[str]]:
-        return [words for data in self.data.offers(name) for words in data.tokens(name)]
+    def _decode_test(self, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
+        decoder, weights = self._decoder(self._sentences(*HELD_OUT), limit, stack_size), tuned["weights"]
+        with decoder.workspace(self._usable_in(self._sentences("test"))) as scratch:
+            texts, seconds = decoder.translate(scratch, self._inputs("test"), weights)
+            _, loading = decoder.translate(scratch, [], weights)
+        # The tuner has no bounds, and scales all weights together, so they stay only if all do.
+        stuck = {} if tuned["bleu"] > tuned["rounds"][0] else dict.fromkeys(weights, "start")
+        return Decoded(list(map(_words, texts)), max(seconds - loading, 0), weights, stuck)
 
     def _inputs(self, name: SplitName) -> list[Input]:
         orders = []
         for data in self.data.offers(name):
             own = list(map(_pieces, data.tokens(name)))
             if self.model == "tree-to-string":
-                trees = self._trees(data, name)
-                own = [
-                    [tree] if len(pieces) == 1 else pieces for pieces, tree in zip(own, trees, strict=True)
-                ]
+                both = zip(own, self._trees(data, name), strict=True)
+                own = [[tree] if len(pieces) == 1 else pieces for pieces, tree in both]
             orders.append(list(map(tuple, own)))
         return [list(dict.fromkeys(offers)) for offers in zip(*orders, strict=True)]
 
@@ -171,15 +123,10 @@ class MosesSystem(StatisticalSystem):
         constituents = parse_part(data.corpus, name, self.stages).rows("constituents")
         return map(tree_line, map(escape, data.tokens(name)), data.results(name), constituents)
 
-    def _label(self, limit: int) -> str:
-        return f"{self.data.name}, {self.model}" + (
-            "" if self.model in CHART_MODELS else f", jump limit {limit}"
-        )
-
     def _usable_in(self, sentences: Sequence[Sequence[str]]) -> SourceTest:
         return _usable_in(sentences, self.model, self.settings.max_phrase_words)
 
-    def _decoder(self, sentences: list[list[str]] | None, limit: int) -> MosesDecoder:
+    def _decoder(self, sentences: list[list[str]] | None, limit: int, size: int = 0) -> MosesDecoder:
         assert self.settings.moses
         return MosesDecoder(
             self._moses,
@@ -188,7 +135,7 @@ class MosesSystem(StatisticalSystem):
             self._tables(sentences).folder,
             self._language_model.folder,
             self.settings.translation_options,
-            self.settings.stack_size,
+            size or self.settings.stack_size,
             limit,
             self._tree_rules(sentences).folder if self.model == "tree-to-string" else None,
         )
@@ -214,41 +161,34 @@ class MosesSystem(StatisticalSystem):
     def _language_model(self) -> Stage:
         corpus, order = self.data.corpus, self.settings.lm_order
 
-        def work(folder: Path) -> dict[str, Any]:
-            train_language_model(self._moses, map(escape, corpus.target_words("train")), order, folder)
-            return {}
+        def work(folder: Path) -> None:
+            sentences = map(escape, corpus.target_words("train"))
+            training.train_language_model(self._moses, sentences, order, folder)
 
         inputs = [self._moses.fingerprint, corpus.key("train"), order]
         return self.stages.run("moses-language-model", f"order {order}", inputs, work)
 
-    @cached_property
-    def _held_out(self) -> list[list[str]]:
-        return [words for name in HELD_OUT for words in self._sentences(name)]
-
     def _tree_rules(self, sentences: list[list[str]] | None) -> Stage:
-        scored = self._tables(sentences, from_trees=True)
+        table = self._tables(sentences, from_trees=True).folder / training.TABLE
 
-        def work(folder: Path) -> dict[str, Any]:
-            index_tree_rules(self._moses, scored.folder / TABLE, self.settings.translation_options, folder)
-            return {}
+        def work(folder: Path) -> None:
+            training.index_tree_rules(self._moses, table, self.settings.translation_options, folder)
 
-        return self.stages.run("moses-tree-rules", self.data.name, [scored.key], work)
+        return self.stages.run("moses-tree-rules", self.data.name, [table.parent.name], work)
 
     def _tables(self, sentences: list[list[str]] | None, from_trees: bool = False) -> Stage:
         """The tables for these sentences, or for any."""
         model: Model = "hierarchical" if self.model in CHART_MODELS and not from_trees else self.model
 
-        def work(folder: Path) -> dict[str, Any]:
+        def work(folder: Path) -> None:
             options = _SPARE_OPTIONS * self.settings.translation_options
             is_wanted = None if sentences is None else self._usable_in(sentences)
-            trainer = TableTrainer(
-                self._moses, self._escaped_pairs(), options, is_wanted, self.settings.pair_discount
-            )
+            pairs, discount = self._escaped_pairs(), self.settings.pair_discount
+            trainer = training.TableTrainer(self._moses, pairs, options, is_wanted, discount)
             if model in CHART_MODELS:
                 trainer.write_rules(self._trees(self.data, "train") if from_trees else None, folder)
             else:
                 trainer.write_phrases(self.settings.max_phrase_words, folder)
-            return {}
 
         label = f"{self.data.name}, {model if model in CHART_MODELS else 'phrases'}"
         return self.stages.run("moses-tables", label, [*self._table_inputs(model), sentences], work)

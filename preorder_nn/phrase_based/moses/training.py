@@ -21,6 +21,7 @@ TREE_TABLE = "tree-table"  # what the decoder calls the table of tree rules, bes
 REORDERING_TYPE = "wbe-msd-bidirectional-fe"
 MAX_RULE_SYMBOLS = 5
 
+_FILES = ("target", "source", "links", "extract")
 _MEMORY = "512M"  # for sorting; the rest goes to disk
 _REORDERING_SMOOTHING = 0.5
 _HIERARCHICAL_RULES = ("--MaxSpan", 10)  # Chiang's limits, with Moses's defaults for the rest
@@ -49,31 +50,20 @@ def index_tree_rules(moses: Moses, table: Path, options: int, folder: Path) -> N
 
 @dataclass
 class TableTrainer:
-    """Writes a model's tables. Every pair is counted, so what is left out changes no probability.
-
-    Args:
-        moses: The installation.
-        pairs: Escaped source and target words, with their links.
-        options: How many translations of a source side are kept, the most frequent first.
-        is_wanted: Tells the source sides to keep; None keeps all.
-        discount: What is taken off the count of each rare pair, whose relative frequency is too high.
-    """
+    """Writes a model's tables. Every pair is counted, so what is left out changes no probability."""
 
     moses: Moses
-    pairs: Sequence[AlignedPair]
-    options: int
-    is_wanted: SourceTest | None
-    discount: float | None = None
+    pairs: Sequence[AlignedPair]  # escaped
+    options: int  # how many translations of a source side are kept, the most frequent first
+    is_wanted: SourceTest | None  # tells the source sides to keep; None keeps all
+    discount: float | None = None  # taken off the count of each rare pair
 
     def write_phrases(self, max_words: int, folder: Path) -> None:
         """The phrase table and the lexicalised reordering table."""
         with TemporaryDirectory(dir=folder) as scratch:
             work = Path(scratch)
             self._write_corpus(work, None)
-            orientation = ("orientation", "--model", "wbe-msd")
-            self.moses.run(
-                "extract", "target", "source", "links", "extract", max_words, *orientation, cwd=work
-            )
+            self.moses.run("extract", *_FILES, max_words, "orientation", "--model", "wbe-msd", cwd=work)
             self._score(work, ())
             self._score_orientations(work)
 
@@ -84,7 +74,7 @@ class TableTrainer:
             self._write_corpus(work, trees)
             limits = _HIERARCHICAL_RULES if trees is None else _TREE_RULES
             options = (*limits, "--MaxSymbolsSource", MAX_RULE_SYMBOLS, "--GlueGrammar", f"../{GLUE_RULES}")
-            self.moses.run("extract-rules", "target", "source", "links", "extract", *options, cwd=work)
+            self.moses.run("extract-rules", *_FILES, *options, cwd=work)
             self._score(work, ("--Hierarchical",))
 
     def _write_corpus(self, work: Path, trees: Iterable[str] | None) -> None:

@@ -26,11 +26,10 @@ def parse_part(corpus: PreparedCorpus, name: SplitName, stages: Stages) -> Stage
     """Rows `constituents`: those of each line, in source order, each after those inside it."""
     parser = load_parser(corpus.settings.pretokenized, stages.cache_dir)
 
-    def work(folder: Path) -> dict[str, Any]:
+    def work(folder: Path) -> None:
         lines = progress([pair.source for pair in corpus[name].pairs], f"parsing {name}")
         chunks = map(parser.constituents, chunked(lines, _CHUNK_LINES))
         write_rows(folder, "constituents", (row for chunk in chunks for row in chunk))
-        return {}
 
     return stages.run("constituents", name, [corpus[name].stage.key, parser.signature], work)
 

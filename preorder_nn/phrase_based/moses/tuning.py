@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -19,23 +20,14 @@ _CASE_SENSITIVE = ("--scconfig", "case:true")
 
 @dataclass
 class Tuner:
-    """Decodes the dev set and fits the weights to all translations so far, in turns.
-
-    Args:
-        decoder: The model and its search.
-        settings: The number of rounds and the length of the lists.
-        inputs: The dev set, with one line for each order of a sentence.
-        references: Each line's reference, in the tokens that BLEU counts.
-        bleu_tokens: Turns the decoder's output into those tokens.
-        score: The dev BLEU of one output for each line.
-    """
+    """Decodes the dev set and fits the weights to all translations so far, in turns."""
 
     decoder: MosesDecoder
     settings: Tuning
-    inputs: Sequence[Input]
-    references: Sequence[str]
-    bleu_tokens: Callable[[str], str]
-    score: Callable[[list[str]], float]
+    inputs: Sequence[Input]  # the dev set, with one line for each order of a sentence
+    references: Sequence[str]  # in the tokens that BLEU counts
+    bleu_tokens: Callable[[str], str]  # turns the decoder's output into those tokens
+    score: Callable[[list[str]], float]  # the dev BLEU of one output for each line
 
     def tune(self, work: Path) -> dict[str, Any]:
         """The weights that decoded best, their BLEU, and that of each round. `work` is the decoder's."""
@@ -52,12 +44,12 @@ class Tuner:
                 for one in own
             ]
             self._add_to_pool(work, rows, number)
-            weights = self._optimize(work, _best(tried)[1], number)
-            if any(_is_same(weights, earlier) for _, earlier in tried):
+            weights = self._optimize(work, max(tried, key=itemgetter(0))[1], number)
+            if any(all(abs(old[name] - weights[name]) < _LEAST_CHANGE for name in old) for _, old in tried):
                 break
         else:
             tried.append((self.score(self.decoder.translate(work, self.inputs, weights)[0]), weights))
-        bleu, weights = _best(tried)
+        bleu, weights = max(tried, key=itemgetter(0))
         return {"bleu": bleu, "weights": weights, "rounds": [score for score, _ in tried]}
 
     def _n_best(self, work: Path, weights: Weights) -> list[list[Hypothesis]]:
@@ -90,14 +82,6 @@ class Tuner:
         return _normalized(dict(zip(start, map(float, read_text(work / "weights.txt").split()), strict=True)))
 
 
-def _best(tried: list[tuple[float, Weights]]) -> tuple[float, Weights]:
-    return max(tried, key=lambda one: one[0])
-
-
 def _normalized(weights: Weights) -> Weights:
     total = sum(map(abs, weights.values())) or 1
     return {name: weight / total for name, weight in weights.items()}
-
-
-def _is_same(first: Weights, second: Weights) -> bool:
-    return all(abs(first[name] - second[name]) < _LEAST_CHANGE for name in first)

@@ -7,9 +7,10 @@ from typing import Any
 import torch
 from safetensors import safe_open
 from safetensors.torch import save
+from torch import nn
 
 from preorder_nn.core.errors import InputError
-from preorder_nn.core.io.output import output_folder
+from preorder_nn.core.io.output import open_binary_output
 from preorder_nn.student.model import PointerNetwork
 from preorder_nn.student.network.encoders import PretrainedEncoder, RangedLinear
 from preorder_nn.student.train.muon import Muon
@@ -80,17 +81,18 @@ def set_learning_rates(optimizers: list[Any], step: int, settings: Training) -> 
             group["lr"] = group["peak_lr"] * min(1, rising, falling)
 
 
-def save_state(path: Path, network: PointerNetwork, optimizers: list[Any], record: dict[str, Any]) -> None:
+def save_state(path: Path, network: nn.Module, optimizers: list[Any], record: dict[str, Any]) -> None:
     """One file, so that a kill leaves either the old state or the new."""
     tensors = {f"network/{name}": value for name, value in network.state_dict().items()}
     for number, optimizer in enumerate(optimizers):
         for index, state in optimizer.state_dict()["state"].items():
             tensors |= {f"{number}/{index}/{name}": value for name, value in state.items()}
     content = save(
-        {name: value.cpu().clone() for name, value in tensors.items()}, {"record": json.dumps(record)}
+        {name: value.cpu().contiguous().clone() for name, value in tensors.items()},
+        {"record": json.dumps(record)},
     )
-    with output_folder(path.parent) as draft:
-        (draft / path.name).write_bytes(content)
+    with open_binary_output(path) as stream:
+        stream.write(content)
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -101,7 +103,7 @@ def read_record(path: Path) -> dict[str, Any]:
         raise InputError(path, None, f"damaged ({error}); delete it to start afresh") from error
 
 
-def load_state(path: Path, network: PointerNetwork, optimizers: list[Any]) -> None:
+def load_state(path: Path, network: nn.Module, optimizers: list[Any]) -> None:
     weights = {}
     states: list[dict[int, dict[str, torch.Tensor]]] = [{} for _ in optimizers]
     with safe_open(path, "pt") as file:

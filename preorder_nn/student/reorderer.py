@@ -62,9 +62,10 @@ class Student(BaseReorderer):
         if beam_size is None and cohesion is not None and implied not in BRACKETING:
             implied = "bracket"
         self.decoder = _choice("decoder", decoder or implied, DECODERS)
-        for option, value, owner in (("beam_size", beam_size, "beam"), ("cohesion", cohesion, "bracket")):
-            if value is not None and self.decoder not in (BRACKETING if owner == "bracket" else [owner]):
-                raise PreorderError(f"{option} is for the decoder {owner!r}, not {self.decoder!r}")
+        if beam_size is not None and self.decoder != "beam":
+            raise PreorderError(f"beam_size is for the decoder 'beam', not {self.decoder!r}")
+        if cohesion is not None and self.decoder not in BRACKETING:
+            raise PreorderError(f"cohesion is for the decoder 'bracket', not {self.decoder!r}")
         self.beam_size = _count("beam_size", config["beam_size"] if beam_size is None else beam_size)
         self.cohesion = config["cohesion"] if cohesion is None else cohesion
         if not isinstance(self.cohesion, int | float) or not 0 <= self.cohesion < float("inf"):
@@ -87,10 +88,7 @@ class Student(BaseReorderer):
         return self.folder.digest()
 
     def settings(self) -> dict[str, str]:
-        detail = {
-            "greedy": "",
-            "beam": f"-{self.beam_size}",
-        }.get(self.decoder, f"-{self.cohesion}")
+        detail = {"greedy": "", "beam": f"-{self.beam_size}"}.get(self.decoder, f"-{self.cohesion}")
         # Device and backend only round differently, so they do not make this another reorderer.
         target = {"target": self.target} if self.target else {}
         return {"model": self._digest, **target, "decoder": self.decoder + detail}

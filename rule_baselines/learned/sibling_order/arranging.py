@@ -70,13 +70,15 @@ def _orders(families: Families, offsets: np.ndarray) -> np.ndarray:
     tree, length = families.tree, len(families.tree.words)
     holds = families.membership()
     words = [word for word in range(length) if not is_mark(tree, word)]
-    # The words of an idiom tie, and so keep their order.
-    orders = np.array(words)[(offsets.T @ holds[:, words]).argsort(axis=1, kind="stable")] if words else []
     unmoved = list(range(length))
+    if not words:
+        return np.array([unmoved] * offsets.shape[1], np.int32)
+    # The words of an idiom tie, and so keep their order.
+    orders = np.array(words)[(offsets.T @ holds[:, words]).argsort(axis=1, kind="stable")]
     with_marks = {tuple(words): unmoved}
-    first, last = (words[0], words[-1] + 1) if words else (0, 0)
+    first, last = words[0], words[-1] + 1
     rows = []
-    for order in map(tuple, np.reshape(orders, (offsets.shape[1], -1 if words else 0)).tolist()):
+    for order in map(tuple, orders.tolist()):
         if order not in with_marks:
             is_bare = len(words) == last - first and length - len(words) < 2
             with_marks[order] = (

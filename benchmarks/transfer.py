@@ -15,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from statistics import mean
 from typing import Annotated, Any
@@ -30,19 +31,24 @@ FORMAT_VERSION = 1
 
 LANGUAGES = {"en": "English", "ja": "Japanese", "tr": "Turkish", "kk": "Kazakh"}
 OTHERS = ("ja", "tr", "kk")
-SEEDS = (1, 2, 3)
-SOURCE, STUDENT, SHUFFLED, TEACHER = SYSTEMS = ("identity", "en-sov-v2", "shuffled", "precedence-tuned-v2")
-SIZES = {"5,000 sentences, one pass": (5000, 1), "All sentences, three passes": (None, 3)}
+SEEDS = (4, 5, 6)  # the settings were chosen with 1, 2 and 3
+SOURCE, SHUFFLED, OUTSIDE_SPANS = "identity", "shuffled", "shuffled outside spans"
+SYSTEMS = (SOURCE, "en-sov-v2", OUTSIDE_SPANS, SHUFFLED, "precedence-tuned-v2")
+SIZES = {  # the sentences, the passes over them, and the systems
+    "5,000 sentences, one pass": (5000, 1, SYSTEMS),
+    "All sentences, three passes": (None, 3, SYSTEMS[:3]),
+}
 TRAINING = {
     "per_device_train_batch_size": 12,
     "learning_rate": 2e-4,
     "warmup_steps": 0.1,
     "optim": "adamw_torch_fused",
+    "bf16": True,  # slow on a CPU that lacks such instructions
 }
 
 
 class Shuffled(BaseReorderer):
-    """The control: as much disorder, with the same spans whole, and no language's order."""
+    """The controls: as much disorder, with the same spans whole, and no language's order."""
 
     name = SHUFFLED
 
@@ -62,13 +68,15 @@ class Shuffled(BaseReorderer):
 
 
 def plan() -> Iterator[dict[str, Any]]:
-    """Each run's settings, with the runs that answer most first."""
-    for sentences, passes in SIZES.values():
-        for systems in ((SOURCE, STUDENT, SHUFFLED), (TEACHER,)):
-            for seed in SEEDS:
-                for system in systems:
-                    training = {**TRAINING, "num_train_epochs": passes, "seed": seed}
-                    yield {"system": system, "sentences": sentences, "probability": 0.5, "training": training}
+    for sentences, passes, systems in SIZES.values():
+        for seed, system in product(SEEDS, systems):
+            inside = "keep" if system == OUTSIDE_SPANS else "reorder"
+            sample = {"sentences": sentences, "probability": 0.33, "inside": inside}
+            yield {
+                "system": system,
+                **sample,
+                "training": {**TRAINING, "num_train_epochs": passes, "seed": seed},
+            }
 
 
 def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
@@ -77,16 +85,17 @@ def run(settings: dict[str, Any], data: Path) -> dict[str, Any]:
 
     example, started = runpy.run_path(str(EXAMPLE)), time.process_time()
     tests = [str(data / f"dev.{language}.bio") for language in LANGUAGES]
-    sample = {key: settings[key] for key in ("sentences", "probability")}
+    sample = {key: settings[key] for key in ("sentences", "probability", "inside")}
     options = example["Options"](str(data / "train.en.bio.gz"), tests, **sample)
     system, seed = settings["system"], settings["training"]["seed"]
-    reorderer = Shuffled(seed) if system == SHUFFLED else load(system)
+    reorderer = Shuffled(seed) if system in (SHUFFLED, OUTSIDE_SPANS) else load(system)
     with tempfile.TemporaryDirectory() as folder:
         quiet = {
             "save_strategy": "no",
             "disable_tqdm": True,
             "logging_steps": 50,
             "dataloader_pin_memory": False,
+            "use_cpu": not torch.cuda.is_available(),
         }
         arguments = TrainingArguments(folder, **quiet, **settings["training"])
         trainer, scores = example["run"](options, arguments, reorderer)
@@ -115,7 +124,7 @@ def table(runs: list[dict[str, Any]]) -> Iterator[str]:
     head = ["Training", "Reorderer", "Seeds", *LANGUAGES.values(), "Mean of the three", "Gain, by seed"]
     yield f"| {' | '.join(head)} |"
     yield "|---" * len(head) + "|"
-    for size, (sentences, _) in SIZES.items():
+    for size, (sentences, *_) in SIZES.items():
         scores: dict[str, dict[int, dict[str, float]]] = {system: {} for system in SYSTEMS}
         for one in runs:
             if (settings := one["settings"])["sentences"] == sentences and settings in plan():

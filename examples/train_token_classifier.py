@@ -1,4 +1,4 @@
-"""Fine-tune a multilingual encoder on English spans, half of them in the word order of other languages.
+"""Fine-tune a multilingual encoder on English spans, a third of them in the word order of other languages.
 
     python examples/train_token_classifier.py --train train.en.bio --test test.ja.bio test.tr.bio \\
         --output_dir tagger --num_train_epochs 1 --per_device_train_batch_size 12 --learning_rate 2e-4
@@ -25,6 +25,7 @@ from transformers import (
 from preorder_nn import Preorder, Reorderer
 from preorder_nn.core.labels.bio_files import read_bio
 from preorder_nn.core.labels.tags import read_tags
+from preorder_nn.core.spans import Inside
 
 NO_LABEL = -100
 
@@ -35,7 +36,8 @@ class Options:
     test: list[str] = field(default_factory=list)
     model: str = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
     reorderer: str = "en-sov-v2"
-    probability: float = 0.5  # the share of the sentences that is reordered
+    probability: float = 0.33  # the share of the sentences that is reordered
+    inside: Inside = "reorder"  # the words within a span move too
     sentences: int | None = None  # train on a random sample of this size
 
 
@@ -78,8 +80,8 @@ def run(
         data = data.shuffle(seed=arguments.seed).take(min(options.sentences, len(data)))
 
     # All that pre-ordering adds. The test sets are left as they are.
-    share = {"probability": options.probability, "seed": arguments.seed}
-    data = data.map(Preorder(reorderer, "tokens", tags="tags", **share), batched=True)
+    how = {"probability": options.probability, "seed": arguments.seed, "inside": options.inside}
+    data = data.map(Preorder(reorderer, "tokens", tags="tags", **how), batched=True)
 
     names = sorted({tag for tags in data["tags"] for tag in tags})
     set_seed(arguments.seed)

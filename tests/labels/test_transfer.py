@@ -60,13 +60,14 @@ def test_the_examples_in_the_docs():
 
 def test_the_table_pairs_each_run_with_the_source_order_of_its_seed():
     benchmark = runpy.run_path(str(ROOT / "benchmarks/transfer.py"))
-    # The plan opens with three systems for seed 1, and then source order for seed 2.
+    plan = list(benchmark["plan"]())
+    chosen = [*plan[:3], next(one for one in plan[1:] if one["system"] == "identity")]
     runs = [
         {"settings": settings, "f1": {"en": 80, "ja": japanese, "tr": 60, "kk": 30}}
-        for settings, japanese in zip(benchmark["plan"](), [30, 45, 27, 0], strict=False)
+        for settings, japanese in zip(chosen, [30, 45, 27, 0], strict=True)
     ]
     assert [row.split(" | ", 1)[1] for row in list(benchmark["table"](runs))[2:]] == [
         "identity | 2 | 80.0 | 15.0 | 60.0 | 30.0 | 35.0 |  |",
         "en-sov-v2 | 1 | 80.0 | 45.0 | 60.0 | 30.0 | 45.0 | +5.0 |",
-        "shuffled | 1 | 80.0 | 27.0 | 60.0 | 30.0 | 39.0 | -1.0 |",
+        "shuffled outside spans | 1 | 80.0 | 27.0 | 60.0 | 30.0 | 39.0 | -1.0 |",
     ]

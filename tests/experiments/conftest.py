@@ -32,8 +32,10 @@ def recipe_of(tmp_path, cache_dir):
 
     def build(*overrides, name="smoke"):
         places = [f"output={tmp_path / 'out'}", f"cache_dir={cache_dir}"]
-        if name.startswith("augment-"):
+        if name.startswith("augment-") or name.endswith("-synthetic"):
             places.append(f"neural.augmentation.monolingual.source={ROOT}/recipes/compare/smoke/train.en")
+        if name.startswith("t5-"):  # their corpus is one table
+            places += [f"corpus.{key}=null" for key in ("input_format", "column", "target_column", "quoting")]
         return load_recipe(ROOT / f"recipes/compare/{name}.yaml", [*toy_files(), *places, *overrides])
 
     return build

@@ -15,6 +15,7 @@ from preorder_nn.alignment.oracle import oracle_order
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.identity import Identity
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.core.languages import GENERIC
 from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
@@ -73,13 +74,13 @@ def reading(reorderer: Reorderer, source_language: str) -> Reorderer:
     splitter = getattr(reorderer, "splitter", None)
     if splitter is None or splitter.pretokenized or splitter.language == source_language:
         return reorderer
-    if not isinstance(reorderer, Identity):
+    if not isinstance(reorderer, Identity) and splitter.language != GENERIC:
         raise PreorderError(
             f"{reorderer.name} reads the language {splitter.language}, but the source_language is "
             f"{source_language}; correct that, or choose a reorderer that was trained for {source_language}"
         )
-    (identity := copy(reorderer)).read_language(source_language)
-    return identity
+    (for_any := copy(reorderer)).read_language(source_language)  # type: ignore[attr-defined]
+    return for_any
 
 
 def preorder_with(

@@ -6,6 +6,7 @@ from preorder_nn import PreorderError, PreorderWarning, learn_synthesizer, load
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.pipeline.preordering import reading
 
 FROM_JAPANESE = ("corpus.pretokenized=false", "corpus.source_language=jpn_Jpan", "corpus.target_language=eng")
 
@@ -77,3 +78,10 @@ def test_glossing_reads_the_reorderers_language_and_names_the_direction_that_it_
     assert plain.splitter.language == "en"
     with pytest.raises(PreorderError, match="en-sov reads the language en"):
         learn_synthesizer(None, "en-sov", dictionary=words, source_language="tr")
+
+
+def test_a_student_for_many_languages_reads_that_of_the_corpus():
+    for_any, line = load("sov-en"), "Tom'un kedisi uyuyor."
+    turkish, asked = reading(for_any, "tr"), load("sov-en", source_language="tr")
+    assert (turkish.signature, turkish.splitter(line).words) == (asked.signature, asked.splitter(line).words)
+    assert for_any.splitter.language == "generic"

@@ -146,11 +146,14 @@ class Preorder:
         if not isinstance(self.probability, Real) or not 0 <= self.probability <= 1:
             raise PreorderError(f"probability must be from 0 to 1, not {self.probability!r}")
 
-    @rare_collections()
     def __call__(self, data: Mapping[str, Any], indices: int | Sequence[int] | None = None) -> dict[str, Any]:
         """`indices` come from `map(..., with_indices=True)`, and let an error give its row's number."""
         self._thread_limit.apply()
         self._check_input(data)
+        with rare_collections():
+            return self._new_cells(data, indices)
+
+    def _new_cells(self, data: Mapping[str, Any], indices: int | Sequence[int] | None) -> dict[str, Any]:
         key, field = split_name(data, self.column)
         value = as_python(data[key])
         is_batch = self._is_batch(data, value)

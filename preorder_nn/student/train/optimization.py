@@ -91,6 +91,7 @@ def save_state(path: Path, network: nn.Module, optimizers: list[Any], record: di
         {name: value.cpu().contiguous().clone() for name, value in tensors.items()},
         {"record": json.dumps(record)},
     )
+    path.parent.mkdir(parents=True, exist_ok=True)
     with open_binary_output(path) as stream:
         stream.write(content)
 

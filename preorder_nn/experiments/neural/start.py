@@ -66,7 +66,8 @@ def _learn_tokenizer(corpus: PreparedCorpus, size: int) -> Any:
     special = [_END, _UNKNOWN, _PAD, DEFAULT_TAG]
     trainer = trainers.BpeTrainer(vocab_size=size, special_tokens=special, show_progress=False)
     pieces.train_from_iterator(_training_texts(corpus), trainer)
-    pieces.post_processor = processors.TemplateProcessing(f"$A {_END}", special_tokens=[(_END, 0)])
+    end = _END, pieces.token_to_id(_END)
+    pieces.post_processor = processors.TemplateProcessing(f"$A {_END}", special_tokens=[end])
     return PreTrainedTokenizerFast(
         tokenizer_object=pieces,
         eos_token=_END,

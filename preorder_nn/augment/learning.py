@@ -10,7 +10,7 @@ from typing import Any
 
 from preorder_nn.alignment.aligner import AlignerSettings, TextPair
 from preorder_nn.augment.dictionary import Dictionary, headword, read_dictionary
-from preorder_nn.augment.methods import learn_glosses, learn_phrase_based, learn_spacing
+from preorder_nn.augment.methods import check_phrase_based, learn_glosses, learn_phrase_based, learn_spacing
 from preorder_nn.augment.spacing import Spacing
 from preorder_nn.augment.synthesis import Gloss, Synthesizer
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
@@ -22,7 +22,6 @@ from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.runtime.stages import Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter
-from preorder_nn.phrase_based.engines import check_engine
 from preorder_nn.phrase_based.settings import PhraseBasedSettings, for_synthesis
 from preorder_nn.pipeline.corpus import PreparedCorpus, PreparedPart, SentencePair
 from preorder_nn.pipeline.preordering import Preordered, preorder_with, reading
@@ -108,7 +107,7 @@ def learn_synthesizer(
         raise PreorderError("the aligner is given twice: by itself, and in the phrase-based settings")
     chosen = for_synthesis({"aligner": aligning, **(phrase_based or {})})
     settings = check_options(PhraseBasedSettings, chosen, "the phrase-based settings")
-    check_engine(settings)
+    check_phrase_based(settings)
     stages = Stages(Path(cache_dir or DEFAULT_CACHE).resolve())
     training, tuning = _hold_out(training) if dev is None else (training, _usable(dev, "dev"))
     data = _preordered(loaded, text, training, tuning, stages)

@@ -1,6 +1,7 @@
 """Learn each method of making synthetic pairs from a pre-ordered corpus."""
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +11,13 @@ from typing import Any
 from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.augment.dictionary import Dictionary, learn_dictionary
 from preorder_nn.augment.spacing import Spacing
+from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.stages import Stages, write_rows
-from preorder_nn.phrase_based.engines import open_system
+from preorder_nn.phrase_based.engines import check_engine, open_system
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import PreparedCorpus
@@ -69,6 +71,16 @@ class PhraseBased:
 
     def _translate(self, lines: list[list[str]]) -> list[list[str]]:
         return self.translator(lines)
+
+
+def check_phrase_based(settings: PhraseBasedSettings) -> None:
+    """The engine must be there. One system makes the pairs, so settings that list others get a warning."""
+    check_engine(settings)
+    unused = [f"the model {model}" for model in settings.models[1:]]
+    unused += [name for name in ("only", "smaller_stacks") if getattr(settings, name)]
+    for what in unused:
+        message = f"{what} has no effect on synthetic pairs, which one {settings.models[0]} system makes"
+        warnings.warn(message, PreorderWarning, stacklevel=3)
 
 
 def learn_phrase_based(

@@ -1,13 +1,18 @@
 import json
+import re
 
 import pytest
+from typer.testing import CliRunner
 
-from preorder_nn import PreorderError
+from preorder_nn import PreorderError, PreorderWarning, learn_synthesizer
+from preorder_nn.cli.main import app
 from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import plan_systems
 from preorder_nn.experiments.neural.settings import TrainingSettings
+from preorder_nn.experiments.neural.synthetic import make_synthetic, select_monolingual
 from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
@@ -87,6 +92,50 @@ def test_augmented_systems_get_baselines_and_controls_and_never_see_held_out_lin
 def test_settings_without_effect_are_refused(recipe_of, override, message):
     with pytest.raises(PreorderError, match=message):
         compare(recipe_of(*TOY, override), workers=1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "unused"),
+    [
+        ({"smaller_stacks": [2]}, "smaller_stacks"),
+        ({"only": {"others": {"jump_limits": [0]}}}, "only"),
+        ({"engine": "moses", "models": ["lexicalized", "hierarchical"]}, "the model hierarchical"),
+    ],
+)
+def test_settings_for_further_systems_get_a_warning(recipe_of, monkeypatch, settings, unused):
+    monkeypatch.setattr("preorder_nn.augment.methods.check_engine", lambda _: None)  # Moses may be absent
+    override = f"neural.augmentation.phrase_based={json.dumps(settings)}"
+    with pytest.warns(PreorderWarning, match=f"^{unused} has no effect"):
+        recipe_of(override, name="augment-tanaka-ja-thot").kinds["neural"].check()
+    with pytest.warns(PreorderWarning, match=f"^{unused} has no"), pytest.raises(PreorderError, match="few"):
+        learn_synthesizer([("a", "b")], "identity", "phrase-based", phrase_based=settings)
+
+
+def test_the_readmes_command_makes_the_pairs_behind_its_figure(recipe_of, root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    smoke = root / "recipes/compare/smoke"
+    for name, file, count in [
+        ("A", "train.en", 40),
+        ("B", "train.ja", 40),
+        ("C", "dev.en", 8),
+        ("D", "dev.ja", 8),
+    ]:
+        (tmp_path / name).write_bytes(b"".join((smoke / file).read_bytes().splitlines(keepends=True)[:count]))
+    files = "corpus.train={source: A, target: B}", "corpus.dev={source: C, target: D}", "corpus.test.skip=0"
+    recipe = recipe_of(*files, "neural.augmentation.monolingual.limit=30", name="augment-tanaka-ja-thot")
+    stages, mix = Stages(recipe.cache_dir), recipe.neural.augmentation
+    study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
+    monolingual = select_monolingual(mix.monolingual, study.corpus, stages)
+    lines = [line for line, _ in monolingual.rows("lines")]
+    measured = make_synthetic(study, "en-sov", "phrase-based", monolingual, mix).rows("texts")
+
+    (tmp_path / "TEXT").write_text("\n".join(lines), encoding="utf-8")
+    [command] = re.findall(r"`preorder-nn (augment .*?)`", (root / "README.md").read_text(encoding="utf-8"))
+    done = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+    assert [row.split("\t") for row in done.stdout.splitlines()] == [
+        *map(list, zip(lines, measured, strict=True))
+    ]
+    assert len(set(measured)) > 20
 
 
 def test_a_test_set_cut_from_the_training_text_may_not_overlap_it(recipe_of, root, tmp_path):

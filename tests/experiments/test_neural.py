@@ -10,6 +10,7 @@ from preorder_nn.augment.schedule import plan_rows
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.neural import training
+from preorder_nn.experiments.neural.plan import Variant
 from preorder_nn.experiments.runs import Run, Runner
 from preorder_nn.hf.inputs.encoding import SourceEncoder
 from preorder_nn.hf.inputs.sources import source_text
@@ -149,3 +150,21 @@ def test_positions_gain_over_their_control_where_the_recipe_lists_it(recipe_of):
     plain, ours, control = (one.scores["chrf"] for one in results.of_kind("neural"))
     assert ours.gain_over_control.value == pytest.approx(ours.value - control.value, abs=1e-3)
     assert plain.gain_over_control is control.gain_over_control is None
+
+
+def test_two_recipes_that_face_each_other_share_their_plain_pretrained_model(recipe_of, root):
+    model = f"neural.model={{pretrained: {root}/tests/formats/v1-words/text, add_characters: true}}"
+    settings = *TOY, model, "corpus.pretokenized=false", "neural.systems=[]", "neural.training.steps=1"
+    turned = ["corpus.source_language=ja", "corpus.target_language=en"] + [
+        f"corpus.{part}.{side}={root}/recipes/compare/smoke/{part}.{language}"
+        for part in ("train", "dev", "test")
+        for side, language in (("source", "ja"), ("target", "en"))
+    ]
+
+    def model_key(direction, *overrides):
+        recipe = recipe_of(*settings, *overrides)
+        stages, run = Stages(recipe.cache_dir), Run("identity", "text", 1, Variant(direction))
+        [translations] = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)(run)
+        return translations.summary["model"]
+
+    assert model_key("reverse") == model_key("forward", *turned) != model_key("forward")

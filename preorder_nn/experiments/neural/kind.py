@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from preorder_nn.augment.methods import check_phrase_based
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import Stage
@@ -19,7 +20,6 @@ from preorder_nn.experiments.neural.examples import SyntheticPairs
 from preorder_nn.experiments.neural.plan import PlannedSystem, Variant, plan_systems
 from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, NeuralSettings
 from preorder_nn.experiments.neural.synthetic import make_synthetic, select_monolingual
-from preorder_nn.phrase_based.engines import check_engine
 from preorder_nn.pipeline.corpus import SentencePair, prepare_corpus
 from preorder_nn.pipeline.preordering import BASELINE
 from preorder_nn.pipeline.scoring import TranslationScorer
@@ -48,7 +48,7 @@ class NeuralKind(SystemKind[NeuralSettings]):
         check_machine_and_model(self.settings)
         methods = {method for system in self.settings.systems for method in system.augment}
         if (mix := self.settings.augmentation) and "phrase-based" in methods:
-            check_engine(mix.phrase_based)
+            check_phrase_based(mix.phrase_based)
 
     def prepare(self, study: Study, workers: int | None) -> None:
         from preorder_nn.experiments.neural.system import check_targets

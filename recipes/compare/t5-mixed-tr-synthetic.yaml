@@ -1,4 +1,4 @@
-# The same model and pairs, with synthetic Turkish from further English text. Its plain model is that of t5-mixed-tr.
+# The same model and pairs, trained twice as long, with synthetic Turkish from further English text.
 extends: t5-mixed-tr.yaml
 name: Mixed domains, Turkish to English, t5-small, synthetic pairs
 corpus: {column: 1, target_column: 2, source_language: en, target_language: tr}
@@ -9,4 +9,5 @@ neural:
     tag: "synthetic:"  # two tokens of T5's, where the default takes seven
   systems:
     - {reorderer: en-sov, augment: phrase-based, direction: reverse}
+  training: {steps: 800, precision: bf16}
 output: runs/t5-mixed-tr-synthetic

@@ -20,6 +20,6 @@ neural:
     - {reorderer: identity, mode: positions}
     - {reorderer: sov-en, mode: positions}
   model: {pretrained: google-t5/t5-small, add_characters: true}
-  training: {steps: 800, batch_size: 32, learning_rate: 0.003, precision: bf16, save_every: 200}
+  training: {steps: 400, batch_size: 32, learning_rate: 0.003, save_every: 200}
   decoding: {beams: 1, max_new_tokens: 40, batch_size: 100}
 output: runs/t5-mixed-tr

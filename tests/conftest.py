@@ -37,7 +37,7 @@ def corpora():
 @pytest.fixture(scope="session")
 def from_the_hub():
     """The other tests run offline. This fills the Hub's cache, from which the model then loads by name."""
-    import huggingface_hub
+    import huggingface_hub.constants
 
     def fetch(name):
         files = [
@@ -50,12 +50,11 @@ def from_the_hub():
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(huggingface_hub.constants, "HF_HUB_OFFLINE", False)
             try:
-                folder = huggingface_hub.snapshot_download(
-                    name, allow_patterns=[*files, "spiece.model", "vocab.txt"]
-                )
+                huggingface_hub.snapshot_download(name, allow_patterns=[*files, "spiece.model", "vocab.txt"])
             except Exception as error:  # the client raises its own errors, its HTTP library's and OSError
                 pytest.skip(f"the Hub is out of reach, and {name} is not in its cache: {error}")
-        if not Path(folder, "model.safetensors").exists():
+        # A snapshot that a student fetched by its commit is there, but cannot be found by name.
+        if not isinstance(huggingface_hub.try_to_load_from_cache(name, "model.safetensors"), str):
             pytest.skip(f"the Hub is out of reach, and its cache holds only a part of {name}")
         return name
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from processes import run_command
 
-from preorder_nn.core.registry import bundled_models
+from preorder_nn.core.catalog.registry import bundled_models
 
 RECIPES = Path(__file__).parents[1] / "recipes" / "teachers"
 

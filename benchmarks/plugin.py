@@ -21,8 +21,8 @@ from transformers import DataCollatorForSeq2Seq, MarianConfig, MarianMTModel, Ma
 
 from preorder_nn import DataCollatorForPreordering, Preorder, Reorderer, equip, load
 from preorder_nn.cli import options
+from preorder_nn.core.catalog.registry import DEFAULT_REORDERER
 from preorder_nn.core.io.files import read_lines
-from preorder_nn.core.registry import DEFAULT_REORDERER
 from preorder_nn.core.runtime.parallel import chunked
 
 MAP_BATCH = 1000

@@ -21,8 +21,8 @@ import typer
 from preorder_nn import load
 from preorder_nn.alignment.metrics import links_of_order, score_sentence, summarize
 from preorder_nn.cli import options
+from preorder_nn.core.catalog.registry import DEFAULT_REORDERER
 from preorder_nn.core.io.files import read_lines, read_parallel
-from preorder_nn.core.registry import DEFAULT_REORDERER
 from preorder_nn.core.streaming import reorder_stream
 
 app = typer.Typer()

@@ -9,9 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.checks import check_recipe
 from preorder_nn.experiments.recipe import Recipe, load_recipe
-from preorder_nn.experiments.runs import Runner, treelet_stages
 from preorder_nn.phrase_based.engines import open_system
 from preorder_nn.pipeline.corpus import prepare_corpus
 from preorder_nn.pipeline.preordering import BASELINE
@@ -29,14 +29,14 @@ def measure(recipe: Recipe) -> None:
     assert recipe.phrase_based
     check_recipe(recipe)
     stages = Stages(recipe.cache_dir)
-    runner = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)
-    treelet = treelet_stages(runner)
+    study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
+    treelet = recipe.kinds["treelet"].stages(study)  # type: ignore[attr-defined]
     steps = {
         "Parsing, aligning and Model 1": treelet.analysis,
         "Treelet pairs, order model and language model": lambda: treelet.models,
         "Tuning": lambda: treelet.tuning,
     }
-    print(f"| Training on {len(runner.corpus['train'].pairs):,} pairs | CPU, s | Wall, s | Peak so far, MB |")
+    print(f"| Training on {len(study.corpus['train'].pairs):,} pairs | CPU, s | Wall, s | Peak so far, MB |")
     print("|---|--:|--:|--:|")
     cpu = wall = 0.0
     for name, step in steps.items():
@@ -48,13 +48,13 @@ def measure(recipe: Recipe) -> None:
     print(f"| All | {cpu:.0f} | {wall:.0f} | {peak_megabytes():,.0f} |\n")
 
     moses = open_system(
-        recipe.phrase_based, runner.preordered(BASELINE), runner.dev_scorer, stages, "lexicalized"
+        recipe.phrase_based, study.preordered(BASELINE), study.dev_scorer, stages, "lexicalized"
     )
     seconds = {
         f"Moses, lexicalized, jumps ≤ {JUMP_LIMIT}": moses.translate(JUMP_LIMIT).summary["decoding_seconds"],
         "Treelet, with parsing": treelet.decoding.summary["decoding_seconds"],
     }
-    lines, reference = len(runner.corpus["test"].pairs), next(iter(seconds.values()))
+    lines, reference = len(study.corpus["test"].pairs), next(iter(seconds.values()))
     print(f"| Decoding {lines:,} lines | CPU, s | Sentences a minute | Share of Moses' speed |")
     print("|---|--:|--:|--:|")
     for name, taken in seconds.items():

@@ -25,7 +25,7 @@ from transformers import (
 from preorder_nn import Preorder, Reorderer
 from preorder_nn.core.labels.bio_files import read_bio
 from preorder_nn.core.labels.tags import read_tags
-from preorder_nn.core.spans import Inside
+from preorder_nn.core.orders.spans import Inside
 
 NO_LABEL = -100
 

@@ -3,10 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
 from preorder_nn.core.labels.batches import reorder_with_spans
-from preorder_nn.core.moves import keep_old_paths
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Proposal, Reordering
 from preorder_nn.core.version import __version__
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from preorder_nn.hf.translation import Translator, translate
     from preorder_nn.student.from_pairs.training import train
 
-keep_old_paths()
 
 # Imported on first use, so that `import preorder_nn` stays free of torch and transformers.
 _LAZY = {

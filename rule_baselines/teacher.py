@@ -4,12 +4,12 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
+from preorder_nn.core.drawing.outline import Outline
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.outline import Outline
 from preorder_nn.core.reorderer import BaseReorderer, Tree
 from preorder_nn.core.reordering import Proposal
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import Sentence
 from rule_baselines.syntax.dependencies.dependency import FailedParse
 from rule_baselines.syntax.dependencies.spacy_parser import SpacyParser

@@ -10,10 +10,10 @@ from preorder_nn import PreorderError, load
 from preorder_nn.cli import listing
 from preorder_nn.cli.commands import catalog
 from preorder_nn.cli.drawing.trees import draw_tree
+from preorder_nn.core.catalog.registry import bundled_models, registered_names
 from preorder_nn.core.drawing.canvas import ACCENT, text_width
 from preorder_nn.core.drawing.links import draw_links
-from preorder_nn.core.outline import Arc, Outline
-from preorder_nn.core.registry import bundled_models, registered_names
+from preorder_nn.core.drawing.outline import Arc, Outline
 from rule_baselines.teacher import Teacher
 
 

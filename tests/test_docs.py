@@ -76,7 +76,7 @@ def test_the_readmes_set_up_commands(tmp_path):
     output = shell(f"set -e\n{script}", **settings)
     assert "John the ball hit can ." in output
     assert "-m pytest" in output
-    where = "from preorder_nn.core.registry import bundled_models as b; print(b()['en-ja'])"
+    where = "from preorder_nn.core.catalog.registry import bundled_models as b; print(b()['en-ja'])"
     assert shell(f'python -c "{where}"', tmp_path).strip() == str(tmp_path / "preorder_nn/checkpoints/en-ja")
     assert re.search(
         r"^en-xx +en +many +student +no ", shell("python -m preorder_nn list", tmp_path), re.MULTILINE

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from preorder_nn import load
-from preorder_nn.core.registry import bundled_models, registered_names, reorderer_factory
+from preorder_nn.core.catalog.registry import bundled_models, registered_names, reorderer_factory
 
 NAMES = [name for name in registered_names() if not hasattr(reorderer_factory(name), "learn")] + [
     name.replace("en-xx", "en-xx:ta")

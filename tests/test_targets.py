@@ -8,8 +8,8 @@ import pytest
 
 from preorder_nn import PreorderError, load
 from preorder_nn.cli.commands import catalog
-from preorder_nn.core.recommendations import recommendations
-from preorder_nn.core.registry import bundled_folder
+from preorder_nn.core.catalog.recommendations import recommendations
+from preorder_nn.core.catalog.registry import bundled_folder
 
 GRAMMAR = runpy.run_path(str(Path(__file__).parents[1] / "recipes/students/en-xx/grammar.py"))
 CARD = (bundled_folder() / "en-xx/README.md").read_text(encoding="utf-8")

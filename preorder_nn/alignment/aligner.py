@@ -14,11 +14,11 @@ from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings, Al
 from preorder_nn.alignment.models.statistical import symmetrize
 from preorder_nn.alignment.sides import peek
 from preorder_nn.alignment.target_words import target_splitter, warn_if_unsplit
+from preorder_nn.core.catalog.registry import load_with_cache
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.languages import ENGLISH, GENERIC, NONE
 from preorder_nn.core.languages.detection import language_of_script
-from preorder_nn.core.registry import load_with_cache
 from preorder_nn.core.streaming import reorder_stream
 from preorder_nn.core.text.plain import plain_form
 from preorder_nn.core.text.words import Sentence, WordSplitter

@@ -8,12 +8,12 @@ from typing import Any
 from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import Link, LinkFormat
 from preorder_nn.alignment.sides import peek, warn_if_read_as_english
+from preorder_nn.core.catalog.registry import read_trees
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath, read_lines, side_by_side
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.registry import read_trees
 from preorder_nn.core.reorderer import Tree
 from preorder_nn.core.text.words import SplitLine, WordSplitter
 

@@ -23,12 +23,12 @@ from preorder_nn.alignment.recipe_formats import (
     check_format,
     hand_down,
 )
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
 from preorder_nn.core.io.files import encoding_advice, read_lines
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.core.text.words import SplitLine

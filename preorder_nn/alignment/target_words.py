@@ -18,7 +18,7 @@ from preorder_nn.core.languages.detection import (
 from preorder_nn.core.languages.segmenters import segmenter_of
 from preorder_nn.core.languages.table import TABLE
 from preorder_nn.core.runtime.extras import require
-from preorder_nn.core.text.other_languages import join_inner_dots
+from preorder_nn.core.text.splitting.other_languages import join_inner_dots
 
 __all__ = [
     "LANGUAGES",

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
+from preorder_nn.core.catalog.registry import learning_teacher
 from preorder_nn.core.io.config_files import AnyPath, Schema
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.registry import learning_teacher
 
 FORMAT_VERSION = 1
 

@@ -13,12 +13,12 @@ from preorder_nn.augment.dictionary import Dictionary, headword, read_dictionary
 from preorder_nn.augment.methods import check_phrase_based, learn_glosses, learn_phrase_based, learn_spacing
 from preorder_nn.augment.spacing import Spacing
 from preorder_nn.augment.synthesis import Gloss, Synthesizer
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
 from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.languages import language
 from preorder_nn.core.languages.detection import guess_language
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.runtime.stages import Stages, write_rows
 from preorder_nn.core.text.words import WordSplitter

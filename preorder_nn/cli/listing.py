@@ -11,10 +11,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from preorder_nn.core.identity import Identity
-from preorder_nn.core.io.files import read_text
-from preorder_nn.core.recommendations import Recommendation, recommendations
-from preorder_nn.core.registry import (
+from preorder_nn.core.catalog.recommendations import Recommendation, recommendations
+from preorder_nn.core.catalog.registry import (
     REORDERER_GROUP,
     STUDENT_CONFIG,
     bundled_folder,
@@ -22,6 +20,8 @@ from preorder_nn.core.registry import (
     registered_names,
     reorderer_factory,
 )
+from preorder_nn.core.identity import Identity
+from preorder_nn.core.io.files import read_text
 
 _UNKNOWN = "?"
 _OURS = ("preorder_nn.", "rule_baselines.")

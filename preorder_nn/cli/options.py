@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from preorder_nn.core.catalog.registry import TREE_READER_GROUP, best_reorderer
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
-from preorder_nn.core.registry import TREE_READER_GROUP, best_reorderer
 
 _MODEL = typer.Option(
     "--model", "-m", help="A name from `preorder-nn list`, a rule file, a folder or a Hub id."

@@ -10,8 +10,8 @@ from typing import Any, Protocol, runtime_checkable
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.protocols import Reorderer
 from preorder_nn.core.reordering import Reordering
-from preorder_nn.core.text.layout import Layout, lay_out
-from preorder_nn.core.text.nesting import Group, GroupKind
+from preorder_nn.core.text.structure.layout import Layout, lay_out
+from preorder_nn.core.text.structure.nesting import Group, GroupKind
 from preorder_nn.core.text.words import Sentence, WordSplitter
 
 __all__ = ["Group", "GroupKind", "Ranker", "ScoredOrder", "ScoredReordering", "WithNBest", "n_best_lists"]

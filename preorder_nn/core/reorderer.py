@@ -11,12 +11,12 @@ from preorder_nn.core import languages
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.n_best import ScoredReordering, n_best_lists
+from preorder_nn.core.orders.spans import Inside, Spans, groups_of_each, keep_whole
 from preorder_nn.core.protocols import Reorderer, Tree
 from preorder_nn.core.reordering import Proposal, Reordering
-from preorder_nn.core.spans import Inside, Spans, groups_of_each, keep_whole
-from preorder_nn.core.text.layout import Layout, lay_out, lay_out_whole
 from preorder_nn.core.text.line import ENGLISH, SplitLine
-from preorder_nn.core.text.nesting import Group
+from preorder_nn.core.text.structure.layout import Layout, lay_out, lay_out_whole
+from preorder_nn.core.text.structure.nesting import Group
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
 from preorder_nn.core.version import __version__
 

@@ -7,10 +7,10 @@ from itertools import chain
 from typing import Any, Literal, TypeVar
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.permutations import check_permutation, invert
-from preorder_nn.core.text.japanese import join_japanese
+from preorder_nn.core.orders.permutations import check_permutation, invert
 from preorder_nn.core.text.line import Span, SplitLine, find_spans
 from preorder_nn.core.text.natural import natural_gaps
+from preorder_nn.core.text.splitting.japanese import join_japanese
 
 __all__ = ["Proposal", "Reordering", "Spacing", "check_permutation", "check_spacing", "invert"]
 

@@ -3,8 +3,8 @@
 from tempfile import TemporaryFile
 
 from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
-from preorder_nn.core.registry import load
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.experiments.base.learning import check_learning
 from preorder_nn.experiments.recipe import Recipe

@@ -5,12 +5,9 @@ from pydantic import field_validator
 from preorder_nn.core.io.config_files import load_document
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.moves import former_names
 from preorder_nn.experiments.base.records import FORMAT_VERSION, Measurements, System
 from preorder_nn.experiments.phrase_based.report import best_baseline
 from preorder_nn.experiments.registry import KINDS
-
-__getattr__ = former_names(__name__)
 
 
 class Results(Measurements):

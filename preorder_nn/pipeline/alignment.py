@@ -5,7 +5,7 @@ from pathlib import Path
 
 from preorder_nn.alignment.aligner import Aligner, AlignerSettings
 from preorder_nn.alignment.links import Link
-from preorder_nn.core.registry import load
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.pipeline.settings import SPLITS, SplitName

@@ -12,11 +12,11 @@ from typing import Any
 from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.alignment.metrics import crossing_score
 from preorder_nn.alignment.oracle import oracle_order
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.identity import Identity
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import GENERIC
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.progress import progress

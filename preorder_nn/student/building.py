@@ -18,10 +18,10 @@ from preorder_nn.alignment.pretrained.loading import (
 )
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.alignment.pretrained.word_vectors import lasting_name
+from preorder_nn.core.catalog.registry import STUDENT_CONFIG, load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import output_folder
 from preorder_nn.core.languages import ENGLISH, GENERIC
-from preorder_nn.core.registry import STUDENT_CONFIG, load
 from preorder_nn.student.backends.torch_scorer import TorchScorer, load_network
 from preorder_nn.student.folder import FORMAT_VERSION, WEIGHTS_FILE
 from preorder_nn.student.model import PointerConfig, PointerNetwork

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from preorder_nn.core.catalog.registry import STUDENT_CONFIG, STUDENT_MODEL_TYPE
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.languages import ENGLISH, language
-from preorder_nn.core.registry import STUDENT_CONFIG, STUDENT_MODEL_TYPE
 from preorder_nn.core.reorderer import digest
 from preorder_nn.student.integrity import VOCABULARY_FILE, WEIGHTS_FILE, check_digests
 

@@ -9,8 +9,8 @@ import json
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from preorder_nn.core.catalog.registry import bundled_models
 from preorder_nn.core.errors import InputError
-from preorder_nn.core.registry import bundled_models
 
 WEIGHTS_FILE = "model.safetensors"
 VOCABULARY_FILE = "pieces.model"

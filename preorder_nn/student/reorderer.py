@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from preorder_nn.core.catalog.targets import choose_target
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.n_best import Group, ScoredOrder
 from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
-from preorder_nn.core.targets import choose_target
 from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.student.folder import BRACKETING, DECODERS, StudentFolder
 

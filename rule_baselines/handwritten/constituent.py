@@ -26,7 +26,7 @@ from preorder_nn.core.io.config_files import load_document
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.reordering import Proposal
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from rule_baselines.handwritten.constituent_rules import FORMAT_VERSION, Rule, RuleFile, Stage
 from rule_baselines.handwritten.tree_patterns import ANY, Bindings, Matcher, Pattern
 from rule_baselines.syntax.dependencies.dependency import FailedParse

@@ -10,15 +10,15 @@ from typing import Any, ClassVar, TypeVar
 from pydantic import ValidationError
 
 from preorder_nn.alignment.links import Link, restrict
+from preorder_nn.core.catalog.registry import RULES_MANIFEST, bundled_models
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import Schema, check_options, load_document
 from preorder_nn.core.io.files import StrPath, read_lines
 from preorder_nn.core.io.output import output_folder, write_lines
-from preorder_nn.core.registry import RULES_MANIFEST, bundled_models
 from preorder_nn.core.reorderer import Tree, digest, warn_of_failures
 from preorder_nn.core.runtime.parallel import chunked, map_in_order
 from preorder_nn.core.runtime.progress import progress
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import SplitLine
 from rule_baselines.syntax.dependencies.dependency import FailedParse
 from rule_baselines.syntax.dependencies.spacy_parser import SpacyParser

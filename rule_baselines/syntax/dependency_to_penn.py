@@ -17,7 +17,7 @@ that it can reach, and a punctuation mark to the lowest phrase that has words on
 from collections.abc import Mapping
 
 from preorder_nn.core.reorderer import Tree
-from preorder_nn.core.text.paired_marks import find_pairs
+from preorder_nn.core.text.structure.paired_marks import find_pairs
 from preorder_nn.core.text.words import WordSplitter
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
 from rule_baselines.syntax.dependencies.projective import projective_families

@@ -1,6 +1,6 @@
 """Restate each kind of tree as an `Outline`, which `explain --html` draws."""
 
-from preorder_nn.core.outline import Arc, Outline, Phrase
+from preorder_nn.core.drawing.outline import Arc, Outline, Phrase
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 from rule_baselines.syntax.phrases.constituency import ConstituencyTree
 from rule_baselines.syntax.predicates.hpsg import HpsgTree

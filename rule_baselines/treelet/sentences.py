@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from preorder_nn.core.text.layout import MAX_PIECE_WORDS, lay_out
+from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS, lay_out
 from preorder_nn.core.text.words import SplitLine, WordSplitter
 from preorder_nn.core.translation_systems import TextSettings
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree, FailedParse

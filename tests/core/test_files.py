@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from preorder_nn import InputError, PreorderError
+from preorder_nn.core.catalog.registry import bundled_models
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.files import MAX_LINE_BYTES, read_lines, read_parallel
 from preorder_nn.core.io.output import (
@@ -19,7 +20,6 @@ from preorder_nn.core.io.output import (
     refuse_same_outputs,
     write_lines,
 )
-from preorder_nn.core.registry import bundled_models
 
 LINES = ["Café au lait", "", "a\rb\x85c\u2028d\u2029e\x0cf\0g\x1ch", "BZh9 日本語 😀"]
 TEXT = "".join(line + "\n" for line in LINES)

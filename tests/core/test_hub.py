@@ -11,8 +11,8 @@ import pytest
 from huggingface_hub import constants, hf_hub_download
 
 from preorder_nn import PreorderError, load
-from preorder_nn.core.hub import hub_error
-from preorder_nn.core.registry import bundled_models
+from preorder_nn.core.catalog.hub import hub_error
+from preorder_nn.core.catalog.registry import bundled_models
 
 COMMIT = "c0" * 20
 NAME = "some-lab/model"

@@ -10,7 +10,7 @@ from preorder_nn import PreorderError
 from preorder_nn.alignment.target_words import target_splitter
 from preorder_nn.core.languages import language
 from preorder_nn.core.languages.detection import guess_language
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import WordSplitter
 
 

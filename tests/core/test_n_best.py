@@ -7,7 +7,7 @@ import pytest
 
 from preorder_nn import PreorderError, PreorderWarning, Reorderer, Reordering, load
 from preorder_nn.core.n_best import WithNBest, n_best_lists
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 
 LINES = [
     "John hit the ball with a bat.",

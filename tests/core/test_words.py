@@ -4,8 +4,8 @@ import unicodedata
 import pytest
 
 from preorder_nn import BaseReorderer, PreorderError, Proposal, load
-from preorder_nn.core.text.layout import MAX_PIECE_WORDS
 from preorder_nn.core.text.plain import plain_forms
+from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS
 from preorder_nn.core.text.words import WordSplitter, split_words
 
 

@@ -13,9 +13,9 @@ from preorder_nn import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.report.published import pair_gains
-from preorder_nn.experiments.runs import Runner
 from preorder_nn.phrase_based.engines import check_engine, open_system
 from preorder_nn.phrase_based.moses.decoder import MAX_WORDS, MosesDecoder
 from preorder_nn.phrase_based.moses.features import start_weights
@@ -71,9 +71,9 @@ def on_moses(path=None, **settings):
     return PhraseBasedSettings(engine="moses", moses={"path": path}, **settings)
 
 
-def runner_of(recipe):
+def study_of(recipe):
     stages = Stages(recipe.cache_dir)
-    return Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)
+    return Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
 
 
 def test_a_checkout_or_its_bin_folder_is_found_and_the_recipe_comes_first(tmp_path, monkeypatch):
@@ -204,10 +204,10 @@ def test_a_translator_loses_no_word_and_no_line(recipe_of, root, tmp_path, model
         f"phrase_based.models=[{model}]",
         "phrase_based.jump_limits=[0]",
     )
-    runner = runner_of(recipe_of(*ON_MOSES, *files, *places))
-    settings, data = runner.recipe.phrase_based, runner.preordered("identity")
+    study = study_of(recipe_of(*ON_MOSES, *files, *places))
+    settings, data = study.recipe.phrase_based, study.preordered("identity")
     check_engine(settings)
-    system = open_system(settings, data, runner.dev_scorer, runner.stages)
+    system = open_system(settings, data, study.dev_scorer, study.stages)
     translate = pickle.loads(pickle.dumps(system.translator(system.best_jump_limit())))
     long = [f"w{number}" for number in range(MAX_WORDS + 5)]
     sentences = [[], *([word] for word in ODD_WORDS), ["<new|", "[word]"], long, []]
@@ -271,7 +271,7 @@ def test_every_baseline_and_the_papers_systems(recipe_of, capsys):
 
     shutil.rmtree(next((recipe.cache_dir / "compare").glob("moses-decoding-*[0-9a-f]")))
     capsys.readouterr()
-    runner = runner_of(recipe)
-    for run in runner.plan():
-        runner(run)
+    study = study_of(recipe)
+    for run in recipe.kinds["phrase-based"].plan():
+        recipe.kinds["phrase-based"].run(study, run)
     assert [line.partition(":")[0] for line in capsys.readouterr().err.splitlines()] == ["moses-decoding"]

@@ -8,10 +8,11 @@ from safetensors.torch import load_file
 from preorder_nn import PreorderError
 from preorder_nn.augment.schedule import plan_rows
 from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.experiments.base.kind import Run
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import Variant
-from preorder_nn.experiments.runs import Run, Runner
 from preorder_nn.hf.inputs.encoding import SourceEncoder
 from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.pipeline.corpus import prepare_corpus
@@ -35,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*reached the length limit")
 
 def trained_weights(recipe, run):
     stages = Stages(recipe.cache_dir)
-    [stage] = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)(run)
+    [stage] = recipe.kinds["neural"].run(Study(recipe, prepare_corpus(recipe.corpus, stages), stages), run)
     return load_file(stage.folder.with_name(stage.summary["model"]) / "model.safetensors")
 
 
@@ -113,7 +114,7 @@ def test_a_tokenizer_that_cannot_write_the_targets_is_refused_until_it_gets_thei
         model = f"neural.model={{pretrained: {root}/tests/formats/v1-words/text}}"
         recipe = recipe_of(model, "neural.systems=[]", *overrides)
         stages = Stages(recipe.cache_dir)
-        recipe.kinds["neural"].prepare(Runner(recipe, prepare_corpus(recipe.corpus, stages), stages), 1)
+        recipe.kinds["neural"].prepare(Study(recipe, prepare_corpus(recipe.corpus, stages), stages), 1)
 
     with pytest.raises(PreorderError, match=r"\d\d.\d% of their tokens are unknown.*add_characters: true"):
         prepare()
@@ -164,7 +165,9 @@ def test_two_recipes_that_face_each_other_share_their_plain_pretrained_model(rec
     def model_key(direction, *overrides):
         recipe = recipe_of(*settings, *overrides)
         stages, run = Stages(recipe.cache_dir), Run("identity", "text", 1, Variant(direction))
-        [translations] = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)(run)
+        [translations] = recipe.kinds["neural"].run(
+            Study(recipe, prepare_corpus(recipe.corpus, stages), stages), run
+        )
         return translations.summary["model"]
 
     assert model_key("reverse") == model_key("forward", *turned) != model_key("forward")

@@ -6,20 +6,20 @@ from preorder_nn import PreorderError, load
 from preorder_nn.alignment.metrics import crossing_score
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.base.records import Origin
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.report.tables import tables
-from preorder_nn.experiments.runs import Runner
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import prepare_corpus
 
 
 @pytest.fixture
-def runner_of(recipe_of):
+def study_of(recipe_of):
     def build(reorderers):
         recipe = recipe_of("neural=false", "phrase_based.engine=moses", f"reorderers={reorderers}")
         stages = Stages(recipe.cache_dir)
-        return Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)
+        return Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
 
     return build
 
@@ -28,36 +28,36 @@ def orders(data, part):
     return [result.order for result in data.results(part)]
 
 
-def test_a_teacher_learns_from_the_training_set_alone(runner_of):
-    runner = runner_of("[{name: pas, model: predicate-argument, learn: {options: {features: PAS-d}}}]")
-    rows = zip(read_links(runner.links, "test"), orders(runner.preordered("pas"), "test"), strict=True)
+def test_a_teacher_learns_from_the_training_set_alone(study_of):
+    study = study_of("[{name: pas, model: predicate-argument, learn: {options: {features: PAS-d}}}]")
+    rows = zip(read_links(study.links, "test"), orders(study.preordered("pas"), "test"), strict=True)
     assert sum(crossing_score(*row) for row in rows) == 0
-    assert runner.origin("pas") == Origin(
+    assert study.origin("pas") == Origin(
         method="predicate-argument features=PAS-d", learned="here", sentences=300
     )
 
 
-def test_decode_with_orders_only_dev_and_test(runner_of):
-    runner = runner_of("[{name: mixed, model: identity, decode_with: precedence}]")
-    data, source = runner.preordered("mixed"), runner.preordered("identity")
+def test_decode_with_orders_only_dev_and_test(study_of):
+    study = study_of("[{name: mixed, model: identity, decode_with: precedence}]")
+    data, source = study.preordered("mixed"), study.preordered("identity")
     assert data.tokens("train") == source.tokens("train")
     for part in ("dev", "test"):
         expected = load("precedence", pretokenized=True).reorder(source.tokens(part))
         assert orders(data, part) == [result.order for result in expected] != orders(source, part)
 
 
-def test_a_selection_reads_links_in_training_only(runner_of):
-    runner = runner_of("[precedence, {name: either, select: [identity, precedence]}]")
-    data = runner.preordered("either")
+def test_a_selection_reads_links_in_training_only(study_of):
+    study = study_of("[precedence, {name: either, select: [identity, precedence]}]")
+    data = study.preordered("either")
     offered = zip(*(orders(one, "train") for one in data.candidates), strict=True)
     for links, chosen, offers in zip(
-        read_links(runner.links, "train"), orders(data, "train"), offered, strict=True
+        read_links(study.links, "train"), orders(data, "train"), offered, strict=True
     ):
         assert chosen == min(offers, key=lambda order: crossing_score(links, order))
     assert list(data.stages) == ["train"]
     assert [one.name for one in data.offers("test")] == ["identity", "precedence"]
-    runner.recipe.narrow(["either"])
-    assert len(runner.recipe.reorderers) == 3
+    study.recipe.narrow(["either"])
+    assert len(study.recipe.reorderers) == 3
 
 
 @pytest.mark.parametrize(
@@ -95,15 +95,15 @@ def test_a_bad_system_stops_before_any_work(recipe_of, tmp_path, override, messa
         ("{name: head-final, options: {markers: true}}", {"HFE"}),  # in word order, which needs no decoder
     ],
 )
-def test_only_the_papers_own_system_does_not_stand_in(smoke, runner_of, entry, exact):
-    runner = runner_of(f"[{entry}]")
-    origin = runner.origin(runner.recipe.reorderers[1].name)
+def test_only_the_papers_own_system_does_not_stand_in(smoke, study_of, entry, exact):
+    study = study_of(f"[{entry}]")
+    origin = study.origin(study.recipe.reorderers[1].name)
     results = smoke[0].model_copy(update={"origins": smoke[0].origins | {"en-ja": origin}})
     assert {pair.row.system for pair in pair_gains(results) if not pair.stands_in} == exact
 
 
-def test_the_report_says_who_learned_from_more_text(smoke, runner_of):
-    origins = smoke[0].origins | {"rules": runner_of("[child-order-ja]").origin("child-order-ja")}
+def test_the_report_says_who_learned_from_more_text(smoke, study_of):
+    origins = smoke[0].origins | {"rules": study_of("[child-order-ja]").origin("child-order-ja")}
     [table] = (
         one for one in tables(smoke[0].model_copy(update={"origins": origins})) if "learned" in one.title
     )

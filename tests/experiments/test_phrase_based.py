@@ -9,8 +9,8 @@ import thot
 
 from preorder_nn.cli.commands.augment import augment
 from preorder_nn.core.runtime.stages import Stage, Stages
+from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.report.tables import tuning_warnings
-from preorder_nn.experiments.runs import Runner
 from preorder_nn.phrase_based.decoder import FEATURES, MAX_WORDS, Decoder, escape, write_side_files
 from preorder_nn.phrase_based.engines import open_system
 from preorder_nn.phrase_based.language_model import train_language_model
@@ -169,9 +169,9 @@ def test_weights_that_stay_at_the_start_or_end_on_a_bound_are_reported(smoke):
 def test_a_translator_takes_any_text_and_can_be_pickled(smoke, recipe_of):
     recipe = recipe_of()
     stages = Stages(recipe.cache_dir)
-    runner = Runner(recipe, prepare_corpus(recipe.corpus, stages), stages)
-    data = runner.preordered("identity")
-    system = open_system(recipe.phrase_based, data, runner.dev_scorer, stages)
+    study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
+    data = study.preordered("identity")
+    system = open_system(recipe.phrase_based, data, study.dev_scorer, stages)
     translate = system.translator(system.best_jump_limit())
     assert translate(data.tokens("test")) == [words for _, words in system.translate(4).rows("test")]
     assert pickle.loads(pickle.dumps(translate))([[], ["[new]"]]) == [[], ["[new]"]]

@@ -6,7 +6,6 @@ import random
 from pathlib import Path
 
 import pytest
-from preorder_nn.experiments.data.settings import CorpusSettings
 from pydantic import ValidationError
 
 from preorder_nn import PreorderError
@@ -14,6 +13,7 @@ from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
+from preorder_nn.pipeline.settings import CorpusSettings
 
 _rng = random.Random(0)
 NUMBERS = [_rng.sample(range(12), 4) for _ in range(40)]

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from preorder_nn import DataCollatorForPreordering, PreorderError, load
-from preorder_nn.core.registry import bundled_models
+from preorder_nn.core.catalog.registry import bundled_models
 from preorder_nn.core.reorderer import digest
 from preorder_nn.hf.modeling.loading import reorderer_for
 from preorder_nn.hf.modeling.record import read_record

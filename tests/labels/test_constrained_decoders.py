@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from preorder_nn.core.text.nesting import Group, gather_groups
+from preorder_nn.core.text.structure.nesting import Group, gather_groups
 from preorder_nn.student.network.decoders import best_bracketings, decode_brackets, decode_pointer
 
 WORDS = 6

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from preorder_nn import PreorderError, Reordering, load, reorder_with_spans
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 
 LINES = [
     "She joined the Bank of America in New York last year.",

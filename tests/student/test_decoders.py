@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import torch
 
-from preorder_nn.core.bracketing import best_bracketings
+from preorder_nn.core.orders.bracketing import best_bracketings
 from preorder_nn.student.network.decoders import decode_brackets, decode_freely, decode_pointer
 from preorder_nn.student.train.label_mixing import best_teacher, correct_by_links
 from preorder_nn.student.train.losses import pointer_loss, precedence_loss

@@ -10,8 +10,8 @@ from torch.utils.data import DataLoader
 from transformers import AutoModel
 
 from preorder_nn import PreorderError, PreorderWarning, load
-from preorder_nn.core import bracketing
-from preorder_nn.core.registry import bundled_models
+from preorder_nn.core.catalog.registry import bundled_models
+from preorder_nn.core.orders import bracketing
 from preorder_nn.student import integrity
 from preorder_nn.student.model import PointerNetwork
 from preorder_nn.student.network import decoders, ranked_bracketings

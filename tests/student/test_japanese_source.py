@@ -9,7 +9,7 @@ import yaml
 from preorder_nn import Preorder, PreorderError, load
 from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.hf.inputs.sources import restore
 from preorder_nn.student.train.recipe import load_recipe

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 import pytest
 
 from preorder_nn import load
-from preorder_nn.core.registry import read_trees
+from preorder_nn.core.catalog.registry import read_trees
 from rule_baselines.learned.predicate_argument import PredicateArgument
 from rule_baselines.learned.treelet_order import TreeletOrder
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree

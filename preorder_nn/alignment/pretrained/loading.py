@@ -11,8 +11,8 @@ from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTo
 from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
 
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
+from preorder_nn.core.catalog.hub import hub_error
 from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.core.hub import hub_error
 
 DEFAULT_ENCODER = "sentence-transformers/LaBSE"
 SPARE_ENCODER = "google-bert/bert-base-multilingual-cased"

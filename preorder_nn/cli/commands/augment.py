@@ -9,13 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from preorder_nn.cli import options
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
 from preorder_nn.core.io.corpora.writer import open_pairs
 from preorder_nn.core.io.output import refuse_overwriting, refuse_same_outputs
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
 

@@ -7,10 +7,10 @@ import typer
 
 from preorder_nn.cli import options
 from preorder_nn.cli.tables import aligned
+from preorder_nn.core.catalog.recommendations import recommendations
+from preorder_nn.core.catalog.registry import DEFAULT_REORDERER, bundled_folder, load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.recommendations import recommendations
-from preorder_nn.core.registry import DEFAULT_REORDERER, bundled_folder, load
 
 if TYPE_CHECKING:
     from preorder_nn.cli.drawing.page import Explanation

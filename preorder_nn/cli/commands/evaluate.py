@@ -20,12 +20,12 @@ from preorder_nn.alignment.oracle import oracle_order, reselect
 from preorder_nn.alignment.sides import guess_source, peek
 from preorder_nn.cli import language_options, options
 from preorder_nn.cli.tables import aligned
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.text.words import WordSplitter

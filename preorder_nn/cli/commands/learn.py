@@ -8,10 +8,10 @@ import typer
 from preorder_nn.alignment.examples import read_aligned_lines, read_aligned_trees
 from preorder_nn.alignment.links import LinkFormat
 from preorder_nn.cli import options
+from preorder_nn.core.catalog.registry import learning_teacher, load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.registry import learning_teacher, load
 from preorder_nn.core.text.words import WordSplitter
 
 

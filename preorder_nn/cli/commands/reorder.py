@@ -14,6 +14,7 @@ import typer
 
 from preorder_nn.cli import options
 from preorder_nn.cli.sharding import cores_of_rank, rank_count, run_sharded
+from preorder_nn.core.catalog.registry import DEFAULT_REORDERER, load, read_trees
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import LINE_FORMATS, CorpusFormat, column_number, format_suffix
 from preorder_nn.core.io.corpora.reader import read_records, read_sentences
@@ -22,7 +23,6 @@ from preorder_nn.core.labels.bio_files import BioBlock, read_bio
 from preorder_nn.core.labels.conllu_files import read_conllu_blocks
 from preorder_nn.core.labels.rewriting import BlockReorderer
 from preorder_nn.core.n_best import WithNBest
-from preorder_nn.core.registry import DEFAULT_REORDERER, load, read_trees
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.parallel import collect_garbage_rarely

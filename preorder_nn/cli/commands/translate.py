@@ -11,12 +11,12 @@ import typer
 from preorder_nn.alignment.examples import parse_order
 from preorder_nn.cli import options
 from preorder_nn.cli.sharding import rank_count
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat, format_suffix
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath, read_lines
 from preorder_nn.core.io.output import refuse_overwriting, write_lines
-from preorder_nn.core.registry import load
 from preorder_nn.core.runtime.progress import progress
 
 _BATCH_SIZE = 32

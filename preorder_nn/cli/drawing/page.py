@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from preorder_nn.cli.drawing.trees import draw_tree
 from preorder_nn.core.drawing.links import draw_links
-from preorder_nn.core.outline import Outline
+from preorder_nn.core.drawing.outline import Outline
 from preorder_nn.core.reordering import Reordering
 
 _STYLE = """

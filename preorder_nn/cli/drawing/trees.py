@@ -11,7 +11,7 @@ from preorder_nn.core.drawing.canvas import (
     row_centres,
     text_width,
 )
-from preorder_nn.core.outline import Outline
+from preorder_nn.core.drawing.outline import Outline
 
 _ARC_STEP = 20
 _PHRASE_STEP = 32

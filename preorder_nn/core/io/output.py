@@ -121,7 +121,7 @@ def refuse_same_outputs(*paths: StrPath | None) -> None:
 
 
 def _place_of(source: StrPath) -> Path:
-    from preorder_nn.core.registry import bundled_models
+    from preorder_nn.core.catalog.registry import bundled_models
 
     # As in `load`, a bundled model's name wins over a folder of that name, which may well hold a corpus.
     if isinstance(source, str) and (bundled := bundled_models().get(source)):

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import compress
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.orders.spans import Inside, Spans, groups_of_each, keep_whole
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering
-from preorder_nn.core.spans import Inside, Spans, groups_of_each, keep_whole
-from preorder_nn.core.text.nesting import Group
+from preorder_nn.core.text.structure.nesting import Group
 from preorder_nn.core.text.words import Sentence
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.text.line import Span
-from preorder_nn.core.text.nesting import Group, GroupKind
+from preorder_nn.core.text.structure.nesting import Group, GroupKind
 
 _STARTS = ("answer_start", "start", "start_offset", "start_char", "begin")
 _ENDS = ("answer_end", "end", "end_offset", "end_char")

@@ -6,10 +6,10 @@ from typing import Any
 from preorder_nn.core.labels.batches import Batch
 from preorder_nn.core.labels.bio_files import BioBlock
 from preorder_nn.core.labels.conllu_files import ConlluBlock
+from preorder_nn.core.orders.spans import Inside, group_kind
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering
-from preorder_nn.core.spans import Inside, group_kind
-from preorder_nn.core.text.nesting import Group, nest
+from preorder_nn.core.text.structure.nesting import Group, nest
 
 
 class BlockReorderer:

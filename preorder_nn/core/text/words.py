@@ -12,9 +12,6 @@ import regex
 from preorder_nn.core import languages
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import MAX_LINE_BYTES, is_too_long
-from preorder_nn.core.text.abbreviations import LABELS, ends_sentence, find_labels
-from preorder_nn.core.text.chunks import WORDS_OF_CHUNK
-from preorder_nn.core.text.japanese import split_japanese
 from preorder_nn.core.text.line import (
     ENGLISH,
     JAPANESE,
@@ -24,10 +21,13 @@ from preorder_nn.core.text.line import (
     find_spans,
     merge_spans,
 )
-from preorder_nn.core.text.markup import BREAK, LANGUAGE_TOKEN, Markup, find_markup
-from preorder_nn.core.text.other_languages import chunk_splitter, join_inner_dots
 from preorder_nn.core.text.plain import plain_form, plain_forms, plain_forms_of_line
-from preorder_nn.core.text.subwords import (
+from preorder_nn.core.text.splitting.abbreviations import LABELS, ends_sentence, find_labels
+from preorder_nn.core.text.splitting.chunks import WORDS_OF_CHUNK
+from preorder_nn.core.text.splitting.japanese import split_japanese
+from preorder_nn.core.text.splitting.markup import BREAK, LANGUAGE_TOKEN, Markup, find_markup
+from preorder_nn.core.text.splitting.other_languages import chunk_splitter, join_inner_dots
+from preorder_nn.core.text.splitting.subwords import (
     JOINER,
     STARTS_WORD,
     cut_off_punctuation,
@@ -35,7 +35,7 @@ from preorder_nn.core.text.subwords import (
     read_escapes,
     read_pieces,
 )
-from preorder_nn.core.text.word_patterns import SPACED_SPAN
+from preorder_nn.core.text.splitting.word_patterns import SPACED_SPAN
 
 __all__ = ["SPLITTER_VERSION", "Sentence", "Span", "SplitLine", "WordSplitter", "find_spans", "split_words"]
 

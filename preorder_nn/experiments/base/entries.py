@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import Field, field_validator, model_validator
 
 from preorder_nn.alignment.aligner import AlignerSettings
+from preorder_nn.core.catalog.registry import load_with_cache
 from preorder_nn.core.io.config_files import Schema
-from preorder_nn.core.registry import load_with_cache
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.pipeline.corpus import PreparedCorpus

@@ -6,9 +6,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
+from preorder_nn.core.catalog.registry import STUDENT, learning_teacher, load, registered_names
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.languages import ENGLISH
-from preorder_nn.core.registry import STUDENT, learning_teacher, load, registered_names
 from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.core.version import __version__

@@ -12,7 +12,7 @@ from preorder_nn.core.reordering import Reordering, Spacing, invert
 from preorder_nn.core.text.words import Sentence, find_spans
 from preorder_nn.hf.inputs.sources import source_text, split_language_token
 from preorder_nn.hf.inputs.subwords import token_ids, tokenize_words
-from preorder_nn.hf.modeling.model_inputs import MODES, POSITIONS, Mode, check_mode, shifted_right  # noqa: F401
+from preorder_nn.hf.modeling.model_inputs import POSITIONS, Mode, check_mode
 
 
 class SourceSentence(NamedTuple):

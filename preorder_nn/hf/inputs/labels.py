@@ -10,7 +10,7 @@ from preorder_nn.core.labels.heads import renumber_heads
 from preorder_nn.core.labels.tags import Scheme, read_tags, scheme_of_names
 from preorder_nn.core.reordering import Reordering, Spacing
 from preorder_nn.core.text.line import find_spans
-from preorder_nn.core.text.nesting import Group, GroupKind
+from preorder_nn.core.text.structure.nesting import Group, GroupKind
 from preorder_nn.core.text.words import Sentence
 
 

@@ -13,11 +13,11 @@ from datasets.utils._dill import pklregister
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.labels.batches import Batch, takes_spans
 from preorder_nn.core.labels.tags import PREFIXES, Scheme, with_document_start_first
+from preorder_nn.core.orders.spans import Inside, group_kind
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering, Spacing, check_spacing
 from preorder_nn.core.runtime.parallel import rare_collections
-from preorder_nn.core.spans import Inside, group_kind
-from preorder_nn.core.text.nesting import Group, nest
+from preorder_nn.core.text.structure.nesting import Group, nest
 from preorder_nn.core.text.words import Sentence
 from preorder_nn.hf.inputs.callers import calling_map
 from preorder_nn.hf.inputs.columns import (
@@ -29,8 +29,9 @@ from preorder_nn.hf.inputs.columns import (
     split_name,
 )
 from preorder_nn.hf.inputs.labels import Carried, Heads, LabelColumn, LengthError, Offsets, Tags, tag_names
-from preorder_nn.hf.inputs.sources import as_reorderer, reorder_sources, source_text
+from preorder_nn.hf.inputs.sources import reorder_sources, source_text
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit
+from preorder_nn.hf.modeling.reorderers import as_reorderer
 
 
 class Preorder:

@@ -16,7 +16,7 @@ from preorder_nn.hf.inputs.encoding import (
 from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.hf.inputs.subwords import token_ids
 from preorder_nn.hf.modeling.model_inputs import Mode, check_mode
-from preorder_nn.hf.modeling.prompt import DEFAULT_PROMPT, SOURCE_SLOT, Prompt  # noqa: F401
+from preorder_nn.hf.modeling.prompt import Prompt
 
 
 @dataclass

@@ -8,9 +8,8 @@ from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.languages import language
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.reordering import Reordering, check_permutation, invert
-from preorder_nn.core.text.markup import LANGUAGE_TOKEN
+from preorder_nn.core.text.splitting.markup import LANGUAGE_TOKEN
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence, WordSplitter
-from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version  # noqa: F401
 
 Order = Sequence[int] | Reordering
 

@@ -18,10 +18,10 @@ from transformers import (
 )
 from transformers.utils import cached_file, find_adapter_config_file
 
+from preorder_nn.core.catalog.hub import hub_error
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
-from preorder_nn.core.hub import hub_error
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.hf.modeling.adapters import ADAPTER_NOTES, NEEDS_POSITIONS, SIGNAL, AdapterNotes

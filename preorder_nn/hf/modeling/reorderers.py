@@ -3,9 +3,9 @@
 import copy
 from os import PathLike
 
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.registry import load
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core.registry import load_with_cache
+from preorder_nn.core.catalog.registry import load_with_cache
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.progress import progress

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from preorder_nn.core.bracketing import Groups
+from preorder_nn.core.orders.bracketing import Groups
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.student.folder import BRACKETING
 from preorder_nn.student.network.decoders import decode_brackets, decode_freely, decode_pointer

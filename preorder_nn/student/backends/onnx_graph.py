@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from preorder_nn.core.text.layout import MAX_PIECE_WORDS
+from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS
 from preorder_nn.student.backends import onnx_format
 
 _CONTRIB = "com.microsoft"

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
+from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.student.folder import StudentFolder
 from preorder_nn.student.model import PointerNetwork
-from preorder_nn.student.quiet import quiet_transformers
 
 
 class TorchScorer:

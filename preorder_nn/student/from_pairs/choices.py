@@ -11,11 +11,11 @@ from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings
 from preorder_nn.alignment.pretrained.loading import default_encoder, load_settings
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.alignment.thot import import_thot
+from preorder_nn.core.catalog.registry import STUDENT_CONFIG, bundled_models, load
+from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.languages import ENGLISH, GENERIC, NONE
-from preorder_nn.core.registry import STUDENT_CONFIG, bundled_models, load
-from preorder_nn.core.targets import target_code
 from preorder_nn.student.from_pairs.plan import Plan
 from preorder_nn.student.from_pairs.trials import Trials
 from preorder_nn.student.from_pairs.workspace import Workspace

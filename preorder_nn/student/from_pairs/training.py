@@ -6,13 +6,13 @@ from typing import Any
 from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
 from preorder_nn.alignment.sides import guess_source, guess_target
 from preorder_nn.alignment.target_words import target_splitter
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.languages import NONE, language
 from preorder_nn.core.languages.detection import SAMPLE_LINES
-from preorder_nn.core.registry import load
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.student.from_pairs.choices import NO_START, choose_aligner, fill_in
 from preorder_nn.student.from_pairs.plan import Plan

@@ -8,7 +8,7 @@ from typing import Any
 
 from preorder_nn.alignment.metrics import score_sentence, summarize
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
-from preorder_nn.core.registry import learning_teacher, load_with_cache
+from preorder_nn.core.catalog.registry import learning_teacher, load_with_cache
 from preorder_nn.core.reorderer import FailedParseWarning
 from preorder_nn.core.runtime.stages import Stages
 

@@ -10,9 +10,9 @@ from typing import Any
 import yaml
 
 from preorder_nn.alignment.aligner import TextPair
+from preorder_nn.core.catalog.registry import STUDENT_CONFIG
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.registry import STUDENT_CONFIG
 from preorder_nn.core.reorderer import digest
 
 MIN_PAIRS = 100

@@ -6,7 +6,7 @@ that must stay together; they may nest, but not cross. Only the orders that keep
 
 import numpy as np
 
-from preorder_nn.core.bracketing import BRACKETS, FROZEN, Groups, best_bracketings, group_table
+from preorder_nn.core.orders.bracketing import BRACKETS, FROZEN, Groups, best_bracketings, group_table
 from preorder_nn.core.runtime.compiled import compiled
 
 _LARGEST_LOGIT = 70  # far beyond a trained network's, and within float32 after exp

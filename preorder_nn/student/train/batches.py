@@ -12,7 +12,7 @@ import numpy as np
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import read_lines
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.student.train.labels import LabelledCorpus, LabelledTrees
 from preorder_nn.student.train.recipe import POINTER, StudentRecipe, TrainingCorpus

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preorder_nn.core.bracketing import best_bracketings
+from preorder_nn.core.orders.bracketing import best_bracketings
 
 # A pair's vote from the links counts 1. About a third of the pairs have one, so at this weight the
 # links can turn two phrases round, and the teacher places the rest.

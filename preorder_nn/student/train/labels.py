@@ -17,14 +17,14 @@ from safetensors.numpy import load_file, save
 
 from preorder_nn.alignment.links import mean_targets
 from preorder_nn.alignment.recipe_corpus import PartName, RecipeCorpus
-from preorder_nn.core.registry import load_with_cache, read_trees
+from preorder_nn.core.catalog.registry import load_with_cache, read_trees
+from preorder_nn.core.catalog.targets import choose_target
 from preorder_nn.core.reorderer import Reorderer, Tree, digest
 from preorder_nn.core.runtime.parallel import chunked, map_in_order
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.core.streaming import reorder_stream
-from preorder_nn.core.targets import choose_target
-from preorder_nn.core.text.layout import Layout, lay_out, lay_out_whole
+from preorder_nn.core.text.structure.layout import Layout, lay_out, lay_out_whole
 from preorder_nn.core.version import __version__
 from preorder_nn.student.train.label_mixing import best_teacher, correct_by_links
 from preorder_nn.student.train.recipe import EACH_TARGET, LinkFilter, Signal, TrainingCorpus

@@ -17,12 +17,12 @@ from pydantic import (
 )
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
+from preorder_nn.core.catalog.registry import load, read_trees
+from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, InputFile, Schema, load_document
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_text
-from preorder_nn.core.registry import load, read_trees
-from preorder_nn.core.targets import target_code
-from preorder_nn.core.text.layout import MAX_PIECE_WORDS
+from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS
 
 FORMAT_VERSION = 1
 POINTER = "pointer"

@@ -17,9 +17,9 @@ from accelerate.state import AcceleratorState, GradientState
 from tqdm import tqdm
 
 from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
+from preorder_nn.core.catalog.registry import RULES_MANIFEST, STUDENT_CONFIG
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.registry import RULES_MANIFEST, STUDENT_CONFIG
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.progress import progress

@@ -17,10 +17,10 @@ from teach import CACHE, TEACHER, TRAINING_LINES, english_lines, read_links
 
 from preorder_nn import load
 from preorder_nn.alignment.evaluation import SOURCE_ORDER, score_orders
+from preorder_nn.core.catalog.recommendations import TABLE_FILE, Recommendation
+from preorder_nn.core.catalog.registry import bundled_folder, learning_teacher
+from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.recommendations import TABLE_FILE, Recommendation
-from preorder_nn.core.registry import bundled_folder, learning_teacher
-from preorder_nn.core.targets import target_code
 
 OWN_STUDENTS = {"ja": "en-ja-v2", "ko": "en-ko-v2", "hi": "en-hi-v2", "ur": "en-hi-v2", "tr": "en-sov-v2"}
 PAPERS_LEARNERS = ("child-order", "treelet-order")

@@ -3,7 +3,7 @@
 from bisect import insort
 from collections.abc import Iterator
 
-from preorder_nn.core.text.paired_marks import find_pairs
+from preorder_nn.core.text.structure.paired_marks import find_pairs
 from preorder_nn.core.text.words import WordSplitter
 from rule_baselines.handwritten.mended_trees import lexicon
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree

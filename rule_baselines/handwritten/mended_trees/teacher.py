@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from preorder_nn.core.reordering import Proposal, Reordering
-from preorder_nn.core.text.layout import Layout
+from preorder_nn.core.text.structure.layout import Layout
 from rule_baselines.handwritten.mended_trees import mending, roles
 from rule_baselines.handwritten.mended_trees.editor import Editor
 from rule_baselines.handwritten.mended_trees.hints import HINTS, Hint

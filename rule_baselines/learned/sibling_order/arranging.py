@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
-from preorder_nn.core.bracketing import best_bracketings
+from preorder_nn.core.orders.bracketing import best_bracketings
 from rule_baselines.handwritten.mended_trees.punctuation import is_mark, restore_marks
 from rule_baselines.learned.sibling_order.families import Families
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from preorder_nn.core.permutations import invert
+from preorder_nn.core.orders.permutations import invert
 from rule_baselines.handwritten.mended_trees.expressions import (
     GLUED,
     idioms,

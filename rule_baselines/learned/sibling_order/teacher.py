@@ -13,14 +13,14 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from preorder_nn.alignment.links import Link, restrict
+from preorder_nn.core.catalog.targets import choose_target, target_code
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import Schema, check_options
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import Tree
 from preorder_nn.core.reordering import Proposal
 from preorder_nn.core.runtime.parallel import chunked
-from preorder_nn.core.targets import choose_target, target_code
-from preorder_nn.core.text.layout import lay_out
+from preorder_nn.core.text.structure.layout import lay_out
 from preorder_nn.core.text.words import SplitLine
 from rule_baselines.handwritten.mended_trees.hints import HINTS
 from rule_baselines.handwritten.mended_trees.parsing import parse

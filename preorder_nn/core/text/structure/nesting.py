@@ -5,7 +5,7 @@ from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from preorder_nn.core.text.line import Span
-from preorder_nn.core.text.paired_marks import MarkPair
+from preorder_nn.core.text.structure.paired_marks import MarkPair
 
 GroupKind = Literal["tags", "brackets", "frozen"]
 

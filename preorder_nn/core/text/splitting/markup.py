@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import regex
 
-from preorder_nn.core.text.code_patterns import LINE_BREAK, MODIFIER_KEY, WINDOWS_ROOT
 from preorder_nn.core.text.line import Span
-from preorder_nn.core.text.word_patterns import TAG
+from preorder_nn.core.text.splitting.code_patterns import LINE_BREAK, MODIFIER_KEY, WINDOWS_ROOT
+from preorder_nn.core.text.splitting.word_patterns import TAG
 
 # Multilingual corpora name each line's target language at its start.
 LANGUAGE_TOKEN = re.compile(r">>[\w-]+<<|<2[\w-]+>")

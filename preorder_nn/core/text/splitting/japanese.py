@@ -7,7 +7,13 @@ import regex
 
 from preorder_nn.core.languages.segmenters import mecab
 from preorder_nn.core.languages.table import TABLE
-from preorder_nn.core.text.segmented import MARK, MAX_SEGMENTED, UNREADABLE, SplitChunk, join_unspaced
+from preorder_nn.core.text.splitting.segmented import (
+    MARK,
+    MAX_SEGMENTED,
+    UNREADABLE,
+    SplitChunk,
+    join_unspaced,
+)
 
 __all__ = ["CONTINUATIONS", "join_japanese", "mecab", "split_japanese"]
 

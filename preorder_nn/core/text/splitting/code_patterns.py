@@ -2,7 +2,7 @@
 
 import regex
 
-from preorder_nn.core.text.word_patterns import BRACED, CLITIC, ENDS, FLAGS, LETTER, TAG, URL
+from preorder_nn.core.text.splitting.word_patterns import BRACED, CLITIC, ENDS, FLAGS, LETTER, TAG, URL
 
 # A literal line break or tab, as resource files write it.
 LINE_BREAK = r"(?-i:\\{1,2}(?:r\\{1,2}n|[ntN]|r(?![a-z])))"

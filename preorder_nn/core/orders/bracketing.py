@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from preorder_nn.core.runtime.compiled import compiled
-from preorder_nn.core.text.nesting import Group
+from preorder_nn.core.text.structure.nesting import Group
 
 _KINDS = {"tags": 0, "brackets": 1, "frozen": 2}
 BRACKETS, FROZEN = _KINDS["brackets"], _KINDS["frozen"]

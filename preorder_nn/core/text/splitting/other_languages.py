@@ -7,9 +7,9 @@ import regex
 
 from preorder_nn.core.languages.table import Language
 from preorder_nn.core.runtime.memo import Memo
-from preorder_nn.core.text.chunks import WORDS_OF_CHUNK
 from preorder_nn.core.text.line import SPLITTER_VERSION, find_spans
-from preorder_nn.core.text.segmented import SplitChunk, split_segmented
+from preorder_nn.core.text.splitting.chunks import WORDS_OF_CHUNK
+from preorder_nn.core.text.splitting.segmented import SplitChunk, split_segmented
 
 # Other English abbreviations are ordinary words elsewhere: "al." and "sen." end Turkish sentences.
 _SHARED_ABBREVIATIONS = frozenset(["Dr.", "Mr.", "Mrs.", "Ms.", "Mme.", "Prof.", "St.", "Jr.", "etc.", "vs."])

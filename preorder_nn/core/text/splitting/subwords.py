@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from preorder_nn.core.text.line import Reading, SplitLine
-from preorder_nn.core.text.markup import LANGUAGE_TOKEN
+from preorder_nn.core.text.splitting.markup import LANGUAGE_TOKEN
 
 CONTINUES, STARTS_WORD, JOINER = "@@", "▁", "￭"
 

@@ -5,9 +5,9 @@ import re
 import regex
 
 from preorder_nn.core.runtime.memo import Memo
-from preorder_nn.core.text.code_patterns import CODE, COMPLETE
 from preorder_nn.core.text.plain import STRAIGHTEN
-from preorder_nn.core.text.word_patterns import ABBREVIATIONS, WORD
+from preorder_nn.core.text.splitting.code_patterns import CODE, COMPLETE
+from preorder_nn.core.text.splitting.word_patterns import ABBREVIATIONS, WORD
 
 # For speed alone: a word of prose with its punctuation. `re` is several times as quick here as `regex`.
 _SIMPLE = re.compile(

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from preorder_nn.core.permutations import check_permutation, invert
+from preorder_nn.core.orders.permutations import check_permutation, invert
 from preorder_nn.core.text.line import Reading, Span, SplitLine, merge_spans
-from preorder_nn.core.text.nesting import Group, GroupKind, gather, nest
-from preorder_nn.core.text.paired_marks import MarkPair, find_pairs
-from preorder_nn.core.text.sentences import sentence_starts
+from preorder_nn.core.text.structure.nesting import Group, GroupKind, gather, nest
+from preorder_nn.core.text.structure.paired_marks import MarkPair, find_pairs
+from preorder_nn.core.text.structure.sentences import sentence_starts
 
 MAX_PIECE_WORDS = 128
 

@@ -8,10 +8,10 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core import hub
+from preorder_nn.core.catalog import hub
+from preorder_nn.core.catalog.recommendations import best_for
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.recommendations import best_for
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
 
 DEFAULT_REORDERER = "en-ja"
@@ -87,7 +87,7 @@ def best_reorderer(target: str, source_language: str | None = None) -> str:
 
 
 def bundled_folder() -> Path:
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     # The wheel holds them inside the package; a checkout holds them beside it.
     return package / "checkpoints" if (package / "checkpoints").is_dir() else package.parent / "checkpoints"
 

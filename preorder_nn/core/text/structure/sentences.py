@@ -7,9 +7,9 @@ from functools import cache
 import regex
 
 from preorder_nn.core.languages import ENGLISH, Language, language
-from preorder_nn.core.text.abbreviations import ends_sentence
 from preorder_nn.core.text.line import SplitLine, merge_spans
-from preorder_nn.core.text.paired_marks import MarkPair
+from preorder_nn.core.text.splitting.abbreviations import ends_sentence
+from preorder_nn.core.text.structure.paired_marks import MarkPair
 
 _STOPS = frozenset([".", "?", "!", "?!", "!?", "!!", "??", "!!!", "???", "。", "।", "؟", "۔"])
 # Common words that abbreviate only before a number: "No. 5", "Fig. 2".

@@ -8,7 +8,7 @@ from typing import Literal
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.text.line import Span, merge_spans
-from preorder_nn.core.text.nesting import Group, GroupKind, gather_groups, keeps, nest
+from preorder_nn.core.text.structure.nesting import Group, GroupKind, gather_groups, keeps, nest
 
 Inside = Literal["keep", "reorder"]
 Spans = Iterable[Span]

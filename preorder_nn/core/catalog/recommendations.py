@@ -4,9 +4,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.languages import ENGLISH, language
-from preorder_nn.core.targets import target_code
 
 TABLE_FILE = "targets.tsv"
 

@@ -1,0 +1,1 @@
+"""Permutations: checking them, finding the best bracketed one, and keeping spans whole."""

@@ -1,0 +1,1 @@
+"""The rules behind the word splitter, for prose, code, markup and each kind of script."""

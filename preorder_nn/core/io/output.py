@@ -1,13 +1,13 @@
 """Writing files and folders whole or not at all."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
 import os
 import shutil
 import sys
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import IO, Any, TextIO
 
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import format_suffix
+from preorder_nn.core.io.drafts import draft_beside
 from preorder_nn.core.io.files import StrPath
 
 _COMPRESSORS: dict[str, Any] = {
@@ -52,7 +53,7 @@ def open_binary_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterato
     """`open_output` for bytes, and for a file only."""
     target = Path(path)
     refuse_overwriting(path, inputs)
-    with _naming_faults(path), ExitStack() as stack:
+    with naming_write_faults(path), ExitStack() as stack:
         draft = target if _is_special(target) else stack.enter_context(_draft_of(target.resolve()))
         stream = stack.enter_context(draft.open("ab"))
         if target.suffix.lower() in _COMPRESSORS:
@@ -68,20 +69,18 @@ def write_lines(path: StrPath | None, lines: Iterable[str], inputs: Iterable[Str
 
 @contextmanager
 def output_folder(path: StrPath) -> Iterator[Path]:
-    """Yield a scratch folder whose files move to `path` if the block ends well. Other files there stay."""
+    """Yield a scratch folder whose files move to `path` if the block ends well. Other files there stay.
+
+    This is for a place that is ours already. A folder that the user names goes through `own_folder`.
+    """
     target = Path(path).resolve()
-    with _naming_faults(path):
-        draft = _draft_name(target)
-        draft.mkdir(parents=True)
-        try:
-            yield draft
-            if target.exists():
-                for file in draft.iterdir():
-                    file.replace(target / file.name)
-            else:
-                draft.replace(target)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+    with naming_write_faults(path), draft_beside(target, is_folder=True) as draft:
+        yield draft
+        if target.exists():
+            for file in draft.iterdir():
+                file.replace(target / file.name)
+        else:
+            draft.replace(target)
 
 
 def refuse_overwriting(path: StrPath, inputs: Iterable[StrPath]) -> None:
@@ -146,27 +145,35 @@ def _is_special(target: Path) -> bool:
     return (target.exists() and not target.is_file()) or str(target.parent) in ("/dev", "/dev/fd")
 
 
-def _draft_name(target: Path) -> Path:
-    return target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
-
-
 @contextmanager
 def _draft_of(target: Path) -> Iterator[Path]:
-    draft = _draft_name(target)
-    try:
+    with draft_beside(target) as draft:
         yield draft
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager
-def _naming_faults(path: StrPath) -> Iterator[None]:
+def naming_write_faults(path: StrPath, *, only_when_full: bool = False) -> Iterator[None]:
+    """Turn a failure to write into an `InputError` that names `path`."""
     try:
         yield
-    except BrokenPipeError:
+    except (PreorderError, BrokenPipeError):
         raise
-    except OSError as error:
+    except Exception as error:
+        if reason := _lack_of_room(error):
+            raise InputError(path, None, f"cannot write: {reason}") from error
+        if only_when_full or not isinstance(error, OSError):
+            raise
         raise InputError(path, None, f"cannot write: {error.strerror or error}") from error
+
+
+def _lack_of_room(error: BaseException | None) -> str | None:
+    """safetensors, torch and Arrow raise errors of their own, which only quote the system's words."""
+    while error is not None:
+        for reason in map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+            if reason in str(error):
+                return reason
+        error = error.__cause__ or error.__context__
+    return None

@@ -9,6 +9,7 @@ from preorder_nn.core.runtime.extras import require
 from preorder_nn.experiments.base.learning import check_learning
 from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.pipeline.preordering import ORACLE, TRIAL_SENTENCE
+from preorder_nn.pipeline.scoring import load_bleu
 from preorder_nn.pipeline.settings import SPLITS
 
 INSTALL = 'pip install "preorder-nn[compare]"'
@@ -21,6 +22,8 @@ def check_recipe(recipe: Recipe) -> None:
         require(library, "the report", INSTALL)
     text = recipe.corpus
     text.split_target("")
+    if recipe.scoring.tokenize:
+        load_bleu(recipe.scoring.tokenize)
     load(recipe.aligner.preorder)
     for entry in (one for one in recipe.reorderers if one.name != ORACLE and not one.select):
         try:

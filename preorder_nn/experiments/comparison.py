@@ -8,6 +8,7 @@ from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.runtime.stages import Stage, Stages
+from preorder_nn.experiments.base.entries import file_name
 from preorder_nn.experiments.base.kind import Done, Run, SystemKind
 from preorder_nn.experiments.base.scores import ScoredSystem
 from preorder_nn.experiments.base.study import Study
@@ -20,7 +21,7 @@ from preorder_nn.experiments.report.word_order import measure_word_order
 from preorder_nn.experiments.results import Results
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import prepare_corpus
-from preorder_nn.pipeline.scoring import TranslationScorer
+from preorder_nn.pipeline.scoring import TranslationScorer, scored_text
 from preorder_nn.pipeline.settings import SPLITS
 
 Kinds = dict[str, SystemKind[Any]]
@@ -54,6 +55,7 @@ def compare(recipe: Recipe, workers: int | None = None) -> Results:
         target_language=recipe.corpus.target_language,
         corpus={str(name): part for name, part in facts.items()},
         settings=describe_settings(recipe),
+        metric=scorer.metric,
         signatures=scorer.signatures,
         word_order=[measure_word_order(data, links) for data in ordered],
         origins={name: study.origin(name) for name in recipe.names},
@@ -64,11 +66,12 @@ def compare(recipe: Recipe, workers: int | None = None) -> Results:
 
     with replacing_output(recipe.output) as folder:
         for data in corpora:
-            data.export(folder / "corpora" / data.name)
+            data.export(folder / "corpora" / file_name(data.name))
         (folder / "translations").mkdir()
-        write_lines(folder / "translations/reference.txt", (pair.target for pair in test))
+        write_lines(folder / "translations/reference.txt", scorer.references)
         for name, translations in (item for one in scored for item in one.translations.items()):
-            write_lines(folder / f"translations/{name}.txt", (one.text for one in translations))
+            texts = (scored_text(one.text) for one in translations)
+            write_lines(folder / "translations" / f"{file_name(name)}.txt", texts)
         for kind in kinds.values():
             kind.export(study, folder)
         write_report(results, choose_samples(ordered, links, results, recipe.samples), folder)

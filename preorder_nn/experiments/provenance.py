@@ -28,7 +28,8 @@ def describe_versions(recipe: Recipe) -> dict[str, str]:
 
 def describe_settings(recipe: Recipe) -> dict[str, Any]:
     """Without paths, which say nothing on another machine."""
-    wanted: Any = {"corpus": {"pretokenized", "lowercase"}, "aligner": True, "scoring": True}
+    wanted: Any = {"corpus": {"pretokenized", "lowercase"}, "aligner": True}
+    wanted["scoring"] = {"tokenize", "resamples", "seed"}
     settings = recipe.model_dump(mode="json", include=wanted, exclude_none=True)
     return _public(settings | {section_key(name): kind.describe() for name, kind in recipe.kinds.items()})
 

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, create_model, model_validator
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Schema, load_document, refuse_repeats
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.experiments.base.entries import ReordererEntry
+from preorder_nn.experiments.base.entries import ReordererEntry, file_name
 from preorder_nn.experiments.base.kind import SystemKind
 from preorder_nn.experiments.base.study import CommonRecipe
 from preorder_nn.experiments.registry import KINDS
@@ -47,7 +47,7 @@ class Recipe(CommonRecipe):
 
     @model_validator(mode="after")
     def _check(self) -> "Recipe":
-        refuse_repeats("reorderers", [name.casefold() for name in self.names])
+        refuse_repeats("reorderers", [file_name(name).casefold() for name in self.names])
         others = [one for one in self.reorderers if one.name != BASELINE]
         self.reorderers = [ReordererEntry(name=BASELINE), *others]
         for entry in others:

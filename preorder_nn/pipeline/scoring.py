@@ -1,15 +1,17 @@
-"""BLEU, chrF and RIBES of translations, on a test set and on its resamples."""
+"""BLEU, chrF, chrF++ and RIBES of translations, on a test set and on its resamples."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 from sacrebleu.metrics import BLEU, CHRF
 
 from preorder_nn.alignment.bootstrap import resampling_counts
+from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.languages import language as look_up
 from preorder_nn.core.runtime.extras import require
@@ -20,12 +22,43 @@ from preorder_nn.pipeline.statistics import bleu_of, chrf_of, chrf_row
 
 _SPACE_OUTSIDE_LATIN_TEXT = re.compile(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])")
 _SPACE_AT_APOSTROPHE = {"suffix": re.compile(r" (?=['’]\w)"), "prefix": re.compile(r"(?<=\w['’]) ")}
+_CHRF_WORD_ORDERS = {"chrf++": 2, "chrf": 0}
+
+MainMetric = Literal["bleu", "chrf++", "chrf", "ribes"]
 
 
 class ScoringSettings(Schema):
-    tokenize: Literal["none", "13a", "intl", "char", "zh"] | None = None  # by default, by language
+    metric: MainMetric = "bleu"  # chooses among systems on dev, and gives the verdict
+    tokenize: str | None = None  # BLEU's, by its name in sacreBLEU; by default, by language
     resamples: int = Field(default=1000, ge=100)
     seed: int = Field(default=1, ge=0)
+
+    @field_validator("metric", mode="before")
+    @classmethod
+    def _in_any_case(cls, metric: object) -> object:
+        return metric.lower() if isinstance(metric, str) else metric
+
+    @field_validator("tokenize")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        if name is not None and name not in BLEU.TOKENIZERS:
+            raise ValueError(f"sacreBLEU has no tokeniser {name!r}; {suggest(name, BLEU.TOKENIZERS)}")
+        return name
+
+
+def scored_text(text: str) -> str:
+    """Text as it is scored and written: on one line, and in Unicode's composed form."""
+    return unicodedata.normalize("NFC", " ".join(text.splitlines()))
+
+
+def load_bleu(tokenize: str, lowercase: bool = False, references: Sequence[str] = ()) -> BLEU:
+    """Some of sacreBLEU's tokenisers need a library, or download a model."""
+    known = [references] if references else None
+    try:
+        return BLEU(tokenize=tokenize, force=True, lowercase=lowercase, references=known)
+    except (ImportError, OSError, RuntimeError) as error:
+        cause = " ".join(str(error).split())
+        raise PreorderError(f"scoring.tokenize: sacreBLEU cannot load {tokenize}: {cause}") from error
 
 
 class Translation(NamedTuple):
@@ -39,17 +72,24 @@ class TranslationScorer:
     def __init__(self, pairs: Sequence[SentencePair], corpus: PairText, settings: ScoringSettings) -> None:
         self._pairs, self._corpus, self._settings = pairs, corpus, settings
         tokenize = settings.tokenize or look_up(corpus.target_words_language).bleu_tokenizer
-        references = [[pair.target for pair in pairs]]
-        common: dict[str, Any] = {"lowercase": corpus.lowercase, "references": references}
-        self._metrics: dict[str, Any] = {"bleu": BLEU(tokenize=tokenize, force=True, **common)}
+        self.references = [scored_text(pair.target) for pair in pairs]
+        self._bleus = {"bleu": load_bleu(tokenize, corpus.lowercase, self.references)}
         if tokenize != "char" and look_up(corpus.target_language).bleu_tokenizer in ("char", "zh"):
-            self._metrics["char_bleu"] = BLEU(tokenize="char", force=True, **common)
-        self._metrics["chrf"] = CHRF(**common)
+            self._bleus["char_bleu"] = load_bleu("char", corpus.lowercase, self.references)
+
+    @property
+    def metric(self) -> MainMetric:
+        """The recipe's main one."""
+        return self._settings.metric
 
     @property
     def signatures(self) -> dict[str, str]:
         words = "given" if self._corpus.pretokenized else self._corpus.target_language
-        signatures = {name: str(one.get_signature()) for name, one in self._metrics.items()}
+        signatures = {name: str(one.get_signature()) for name, one in self._bleus.items()}
+        for name, order in _CHRF_WORD_ORDERS.items():
+            # sacreBLEU signs only once it knows the number of references.
+            chrf = CHRF(word_order=order, lowercase=self._corpus.lowercase, references=[[""]])
+            signatures[name] = str(chrf.get_signature())
         return signatures | {"ribes": f"{SIGNATURE}|words:{words}"}
 
     def join(self, words: list[str]) -> str:
@@ -60,40 +100,60 @@ class TranslationScorer:
 
     def bleu_row(self, line: int, text: str, metric: str = "bleu") -> list[float]:
         """What `bleu_of` takes, for one translation of this line."""
-        score = self._metrics[metric].corpus_score([text], [[self._pairs[line].target]])
+        score = self._bleus[metric].corpus_score([scored_text(text)], [[self.references[line]]])
         return [score.sys_len, score.ref_len, *score.counts, *score.totals]
 
+    def chrf_row(self, line: int, text: str, metric: str = "chrf++") -> list[float]:
+        """What `chrf_of` takes, for one translation of this line."""
+        own, reference = self._corpus.cased([scored_text(text), self.references[line]])
+        return chrf_row(own, reference, _CHRF_WORD_ORDERS[metric])
+
     def decoded_row(self, line: int, words: str) -> list[float]:
-        """The same for a decoder's output, which has a space between all words."""
+        """`bleu_row` for a decoder's output, which has a space between all words."""
         return self.bleu_row(line, self.join(words.split()))
 
     def bleu_tokens(self, text: str) -> str:
         """The text as BLEU counts it: its tokens, joined by spaces."""
-        return self._metrics["bleu"].tokenizer(*self._corpus.cased([text.rstrip()]))
+        return self._bleus["bleu"].tokenizer(*self._corpus.cased([scored_text(text).rstrip()]))
 
     def bleu(self, translations: Sequence[Translation]) -> float:
-        return self._metrics["bleu"].corpus_score([one.text for one in translations], None).score
+        return self._bleus["bleu"].corpus_score([scored_text(one.text) for one in translations], None).score
+
+    def main_score(self, run: Sequence[Translation] | Sequence[str]) -> float:
+        """A run's score in the main metric, from 0 to 100, for choosing on dev. Plain lines will do."""
+        translations = [self._with_words(one) if isinstance(one, str) else one for one in run]
+        return float(self._scores(self.metric, translations, np.ones((1, len(self._pairs))))[0])
 
     def resample(self, runs: Sequence[Sequence[Translation]]) -> dict[str, np.ndarray]:
         """Per metric, [run, 1 + resample]: the score of the test set, then those of its resamples."""
-        names = (*self._metrics, "ribes")
-        return {name: np.array([self._scores(name, run) for run in runs]) for name in names}
+        names = (*self._bleus, *_CHRF_WORD_ORDERS, "ribes")
+        return {name: np.array([self._scores(name, run, self._draws) for run in runs]) for name in names}
+
+    def _with_words(self, text: str) -> Translation:
+        """Only RIBES reads words, and splitting them may be slow."""
+        return Translation(text, self._corpus.split_target(text) if self.metric == "ribes" else [])
 
     @cached_property
     def _draws(self) -> np.ndarray:
         counts = resampling_counts(len(self._pairs), self._settings.resamples, self._settings.seed)
         return np.vstack([np.ones(len(self._pairs)), counts])
 
-    def _scores(self, name: str, run: Sequence[Translation]) -> np.ndarray:
+    def _scores(self, name: str, run: Sequence[Translation], draws: np.ndarray) -> np.ndarray:
+        """A score for each row of `draws`, which says how often each line counts."""
         lines = list(zip(self._pairs, run, strict=True))
         if name == "ribes":  # it leaves out the lines that have no reference
-            scores = [sentence_ribes([pair.target_words], one.words) for pair, one in lines]
-            counted = self._draws @ [bool(pair.target_words) for pair in self._pairs]
-            return 100 * self._draws @ scores / np.maximum(counted, 1)
-        if name == "chrf":
-            rows = [chrf_row(*self._corpus.cased([one.text, pair.target])) for pair, one in lines]
-            return chrf_of(self._draws @ rows)
-        return bleu_of(self._draws @ [self.bleu_row(line, one.text, name) for line, one in enumerate(run)])
+            scores = [
+                sentence_ribes([_composed(pair.target_words)], _composed(one.words)) for pair, one in lines
+            ]
+            counted = draws @ [bool(pair.target_words) for pair in self._pairs]
+            return 100 * draws @ scores / np.maximum(counted, 1)
+        if name in _CHRF_WORD_ORDERS:
+            return chrf_of(draws @ [self.chrf_row(line, one.text, name) for line, one in enumerate(run)])
+        return bleu_of(draws @ [self.bleu_row(line, one.text, name) for line, one in enumerate(run)])
+
+
+def _composed(words: list[str]) -> list[str]:
+    return list(map(scored_text, words))
 
 
 @cache

@@ -1,4 +1,5 @@
 import random
+from unicodedata import normalize
 
 import numpy as np
 import pytest
@@ -10,10 +11,10 @@ from preorder_nn.pipeline.scoring import ScoringSettings, Translation, Translati
 from preorder_nn.pipeline.settings import CorpusSettings
 
 
-def scorer_of(references, language="en", pretokenized=True):
+def scorer_of(references, language="en", pretokenized=True, **settings):
     corpus = CorpusSettings.model_construct(target_language=language, pretokenized=pretokenized)
     pairs = [SentencePair("", text, [], text.split()) for text in references]
-    return TranslationScorer(pairs, corpus, ScoringSettings(resamples=300))
+    return TranslationScorer(pairs, corpus, ScoringSettings(resamples=300, **settings))
 
 
 def translations(texts):
@@ -103,3 +104,38 @@ def test_the_references_own_words_score_100(language, text, tokenizer):
     words = CorpusSettings.model_construct(target_language=language).split_target(text)
     assert f"tok:{tokenizer}" in scorer.signatures["bleu"]
     assert scorer.bleu([Translation(scorer.join(words), words)]) == pytest.approx(100)
+
+
+def test_chrf_plus_plus_is_sacrebleus_on_text_with_marks():
+    draw = random.Random(0)
+    pieces = ["a", "Bc", "(hi)", '"so', "डॉ.", "है।", ".", "!?", "l'eau", "-", "x,"]
+    for _ in range(40):
+        texts, references = (
+            [" ".join(draw.choices(pieces, k=draw.randrange(5))) for _ in range(3)] for _ in range(2)
+        )
+        expected = sacrebleu.corpus_chrf(texts, [references], word_order=2).score
+        scorer = scorer_of(references, metric="chrF++")
+        assert scorer.resample([translations(texts)])["chrf++"][0, 0] == pytest.approx(expected)
+        assert scorer.main_score(texts) == pytest.approx(expected)
+    assert "nc:6|nw:2" in scorer.signatures["chrf++"]
+
+
+@pytest.mark.parametrize("metric", ["bleu", "chrf", "ribes"])
+def test_the_main_score_is_in_the_recipes_metric(references, metric):
+    texts, scorer = spoil(references, 0.2, 1), scorer_of(references, metric=metric)
+    expected = scorer.resample([translations(texts)])[metric][0, 0]
+    assert scorer.main_score(texts) == scorer.main_score(translations(texts)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("NFC", "NFD"), ("NFD", "NFC")])
+def test_both_unicode_forms_score_alike(ours, theirs):
+    line = "Ọjọ́ àìkú ni mo lọ sí ọjà"
+    scores = scorer_of([normalize(theirs, line)]).resample([translations([normalize(ours, line)])])
+    assert [score[0, 0] for score in scores.values()] == pytest.approx([100] * 4)
+
+
+def test_any_tokeniser_of_sacrebleu_may_be_chosen():
+    assert "tok:ko-mecab" in scorer_of(["나는 간다."], "ko", tokenize="ko-mecab").signatures["bleu"]
+    assert ScoringSettings(tokenize="flores200").tokenize == "flores200"
+    with pytest.raises(ValueError, match=r"no tokeniser 'flores20'.*flores200"):
+        ScoringSettings(tokenize="flores20")

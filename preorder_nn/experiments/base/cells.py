@@ -7,6 +7,7 @@ from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Gain, Measu
 METRIC_NAMES = {
     "bleu": "BLEU",
     "char_bleu": "Character BLEU",
+    "chrf++": "chrF++",
     "chrf": "chrF",
     "ribes": "RIBES",
     "isozaki_tau": "τ, from -1 to 1",

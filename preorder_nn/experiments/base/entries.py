@@ -1,5 +1,6 @@
 """The `reorderers` of a recipe, and the corpus in the order of one of them."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,15 @@ from preorder_nn.pipeline.preordering import BASELINE, ORACLE, Preordered, preor
 from preorder_nn.pipeline.settings import SPLITS, PairText, SplitName
 
 
+def file_name(name: str) -> str:
+    """A name as every file system takes it.
+
+    >>> file_name("en-xx:hi")
+    'en-xx-hi'
+    """
+    return re.sub(r'[<>:"/\\|?*]', "-", name)
+
+
 class Learning(Schema):
     """How a teacher learns its rules from the comparison's training set."""
 
@@ -25,7 +35,7 @@ class Learning(Schema):
 class ReordererEntry(Schema):
     """One order of the source. In a recipe, a bare name is enough."""
 
-    name: str = Field(pattern=r"^\w[\w.+-]*$")  # it also names files
+    name: str  # in tables, and through `file_name` in the output folder
     model: str | None = None  # what `load` gets, if not the name
     options: dict[str, Any] = Field(default_factory=dict)
     learn: Learning | None = None
@@ -40,9 +50,20 @@ class ReordererEntry(Schema):
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, entry: Any) -> Any:
-        if isinstance(entry, str) and "/" in entry:
-            return {"name": Path(entry).name, "model": entry}
-        return {"name": entry} if isinstance(entry, str) else entry
+        """A path or a Hub id goes by its last part."""
+        entry = {"name": entry} if isinstance(entry, str) else entry
+        name = entry.get("name") if isinstance(entry, dict) and not entry.get("model") else None
+        if isinstance(name, str) and ("/" in name or name in (".", "..")):
+            last = Path(name).name if Path(name).name.strip(".") else Path(name).resolve().name
+            return entry | {"name": last, "model": name}
+        return entry
+
+    @field_validator("name")
+    @classmethod
+    def _names_a_file(cls, name: str) -> str:
+        if not name.strip(". ") or "/" in name or not name.isprintable():
+            raise ValueError(f"{name!r} cannot name a file; give a plain name, and any path as model")
+        return name
 
     @model_validator(mode="after")
     def _check(self) -> "ReordererEntry":

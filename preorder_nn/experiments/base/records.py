@@ -8,7 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field, SerializeAsAny
 from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.languages import ENGLISH
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SIGNIFICANCE_LEVEL = 0.05
 _DEFAULTS_OF_ALL_KINDS: dict[str, Any] = {}
 
@@ -75,6 +75,7 @@ class System(Schema):
     reorderer: str
     is_oracle: bool
     dev_bleu: Figure | None  # None if its weights were tuned for another system
+    dev_score: Figure | None = None  # in the main metric; results before version 4 have only BLEU
     scores: dict[str, Score]
 
     @classmethod
@@ -86,6 +87,11 @@ class System(Schema):
         if name in _DEFAULTS_OF_ALL_KINDS:
             return (self.model_extra or {}).get(name, _DEFAULTS_OF_ALL_KINDS[name])
         return super().__getattr__(name)  # type: ignore[misc]
+
+    @property
+    def dev(self) -> float | None:
+        """Its dev score in the main metric, by which systems are chosen."""
+        return self.dev_bleu if self.dev_score is None else self.dev_score
 
     @property
     def setting(self) -> str:
@@ -111,6 +117,7 @@ class Measurements(Schema):
     target_language: str
     corpus: dict[str, PartFacts]
     settings: dict[str, Any]
+    metric: str = "bleu"  # the main one
     signatures: dict[str, str]
     word_order: list[WordOrder]  # a selection has no one order, and is not listed
     origins: dict[str, Origin] = Field(default_factory=dict)  # by reorderer

@@ -14,9 +14,7 @@ class Results(Measurements):
     @field_validator("systems", mode="after")
     @classmethod
     def _by_kind(cls, systems: list[System]) -> list[System]:
-        records = (KINDS[one.kind].Record if one.kind in KINDS else System for one in systems)
-        pairs = zip(systems, records, strict=True)
-        return [one if isinstance(one, record) else record.model_validate(dict(one)) for one, record in pairs]
+        return list(map(_in_its_record, systems))
 
     @property
     def main_jump_limit(self) -> int | None:
@@ -30,6 +28,13 @@ class Results(Measurements):
 
     def save(self, path: StrPath) -> None:
         write_lines(path, [self.model_dump_json(indent=1)])
+
+
+def _in_its_record(system: System) -> System:
+    record = KINDS[system.kind].Record if system.kind in KINDS else System
+    if isinstance(system, record):
+        return system
+    return record.model_validate(system.model_dump(exclude_unset=True))
 
 
 def load_results(path: StrPath) -> Results:

@@ -32,6 +32,8 @@ from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
 from preorder_nn.hf.modeling.record import Record, read_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer
 
+BATCH_SIZE = 32
+
 _BATCHES_SORTED_TOGETHER = 32
 _ENDED: Any = object()
 _DTYPES = ("auto", "float32", "bfloat16", "float16")
@@ -101,7 +103,7 @@ class Translator:
         *,
         tokenizer: Any = None,
         reorderer: Reorderer | str | None = None,
-        batch_size: int = 32,
+        batch_size: int = BATCH_SIZE,
         device: str | None = None,
         truncate: bool = False,
         dtype: str | torch.dtype | None = None,

@@ -21,7 +21,6 @@ from transformers import DataCollatorForSeq2Seq, MarianConfig, MarianMTModel, Ma
 
 from preorder_nn import DataCollatorForPreordering, Preorder, Reorderer, equip, load
 from preorder_nn.cli import options
-from preorder_nn.core.catalog.registry import DEFAULT_REORDERER
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.runtime.parallel import chunked
 
@@ -146,7 +145,7 @@ def measure_training(
 
 def main(
     corpus: Annotated[Path, typer.Option(help="Source sentences, one a line.")],
-    model: options.Model = DEFAULT_REORDERER,
+    model: options.Model = "en-ja",
     lines: Annotated[int, typer.Option(min=1, help="How many of them to use.")] = 2000,
     width: int = 128,
     layers: int = 2,

@@ -21,7 +21,6 @@ import typer
 from preorder_nn import load
 from preorder_nn.alignment.metrics import links_of_order, score_sentence, summarize
 from preorder_nn.cli import options
-from preorder_nn.core.catalog.registry import DEFAULT_REORDERER
 from preorder_nn.core.io.files import read_lines, read_parallel
 from preorder_nn.core.streaming import reorder_stream
 
@@ -48,7 +47,7 @@ def is_balanced(text: str) -> bool:
 
 
 @app.command()
-def intact(files: list[Path], model: options.Model = DEFAULT_REORDERER) -> None:
+def intact(files: list[Path], model: options.Model = "en-ja") -> None:
     """Run the command on each file, and compare lines, characters and brackets."""
     for file in files:
         counts: Counter[str] = Counter()
@@ -80,7 +79,7 @@ def report(name: str, expected: Sequence[list[int]], found: Sequence[list[int]])
 
 
 @app.command()
-def forms(file: Path, model: options.Model = DEFAULT_REORDERER) -> None:
+def forms(file: Path, model: options.Model = "en-ja") -> None:
     """Agreement of each typographic form's order with the plain form's."""
     reorderer, lines = load(model), list(read_lines(file))
     plain = [result.order for result in reorderer.reorder(lines)]
@@ -89,7 +88,7 @@ def forms(file: Path, model: options.Model = DEFAULT_REORDERER) -> None:
 
 
 @app.command()
-def batches(file: Path, model: options.Model = DEFAULT_REORDERER) -> None:
+def batches(file: Path, model: options.Model = "en-ja") -> None:
     """Agreement across batch sizes, neighbours and process counts."""
     reorderer, lines = load(model), list(read_lines(file))
     usual = [result.order for result in reorderer.reorder(lines)]

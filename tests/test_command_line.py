@@ -21,7 +21,10 @@ def test_one_line_out_for_each_line_in(cli):
 
 
 def test_formats(cli):
-    assert cli("reorder", "--format", "order", stdin="John hit the ball.\n\n").stdout == "0 2 3 1 4\n\n"
+    assert (
+        cli("reorder", "-m", "en-ja", "--format", "order", stdin="John hit the ball.\n\n").stdout
+        == "0 2 3 1 4\n\n"
+    )
     record = json.loads(
         cli("reorder", "-m", "head-final", "--markers", "--format", "jsonl", stdin="Al hit the ball").stdout
     )

@@ -82,7 +82,7 @@ def test_the_readmes_set_up_commands(tmp_path):
         r"^en-xx +en +many +student +no ", shell("python -m preorder_nn list", tmp_path), re.MULTILINE
     )
     assert (
-        shell("echo 'John hit the ball.' | python -m preorder_nn reorder", tmp_path)
+        shell("echo 'John hit the ball.' | python -m preorder_nn reorder --to ja", tmp_path)
         == "John the ball hit .\n"
     )
 

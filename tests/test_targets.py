@@ -8,6 +8,7 @@ import pytest
 
 from preorder_nn import PreorderError, load
 from preorder_nn.cli.commands import catalog
+from preorder_nn.cli.options import chosen_for
 from preorder_nn.core.catalog.recommendations import recommendations
 from preorder_nn.core.catalog.registry import bundled_folder
 
@@ -57,7 +58,12 @@ def test_to_loads_a_name_and_records_it():
     assert chosen.loaded_as == ("en-xx", {"pretokenized": True, "target": "ta"})
     assert chosen.signature == load("en-xx", target="tam", pretokenized=True).signature
     assert load(to="en", source_language="jpn").name == "ja-en"
-    assert load().name == "en-ja"
+
+
+@pytest.mark.parametrize("source", ["ko", "tur", "hin_Deva"])
+def test_verb_final_languages_go_into_english_and_the_download_is_announced(source, capsys):
+    assert chosen_for("en", source) == "sov-en"
+    assert "downloads the encoder sentence-transformers/LaBSE (1.9 GB)" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -68,6 +74,9 @@ def test_to_loads_a_name_and_records_it():
         ({"to": "wol"}, "no bundled reorderer goes from English to 'wol'.*train"),
         ({"to": "ja", "source_language": "de"}, "no bundled reorderer goes from German"),
         ({"to": "en"}, "name the source language"),
+        ({"to": "bho"}, "en-sov-v2.*preorder-nn evaluate"),
+        ({"to": "en", "source_language": "fr"}, "no bundled reorderer goes from French"),
+        ({}, 'load\\(to="ja"\\), or a reorderer'),
         ({"to": "tamil"}, "unknown language"),
     ],
 )
@@ -83,9 +92,9 @@ def test_the_command_says_what_it_took(cli):
         "preorder-nn: --to fa is -m en-xx:fa\n",
     )
     assert "--option target" in cli("reorder", "--to", "fa", "-m", "en-xx", check=False).stderr
-    default = cli("reorder", stdin="John hit the ball.\n")
-    assert default.stdout == "John the ball hit .\n"
-    assert re.fullmatch("preorder-nn: used en-ja; --to LANGUAGE .*\n", default.stderr)
+    unnamed = cli("reorder", stdin="John hit the ball.\n", check=False)
+    assert not unnamed.stdout
+    assert re.search("--to ja, or .* -m en-ja", unnamed.stderr)
 
 
 def test_the_short_list_and_the_languages(capsys):

@@ -17,12 +17,17 @@ from preorder_nn.cli.commands.learn import learn, rules
 from preorder_nn.cli.commands.reorder import reorder
 from preorder_nn.cli.commands.train import train
 from preorder_nn.cli.commands.translate import translate
+from preorder_nn.cli.repeats import RefusingRepeats
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.runtime.signals import exit_on
 from preorder_nn.core.version import __version__
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=RefusingRepeats,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 app.command()(reorder)
 app.command()(learn)

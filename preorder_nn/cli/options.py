@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from preorder_nn.core.catalog.recommendations import DOWNLOADS
 from preorder_nn.core.catalog.registry import TREE_READER_GROUP, best_reorderer
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
@@ -101,14 +102,19 @@ def parse_options(settings: Sequence[str] | None, **flags: Any) -> dict[str, Any
     if settings:
         from preorder_nn.core.io.config_files import parse_setting
 
-        options |= dict(map(parse_setting, settings))
+        for key, value in map(parse_setting, settings):
+            if options.setdefault(key, value) != value:
+                raise PreorderError(
+                    f"{key} is given twice, as {options[key]!r} and as {value!r}; give it once"
+                )
     return options
 
 
 def chosen_for(target: str, source_language: str | None = None) -> str:
     """The name that `--to` stands for, which the user is told."""
     name = best_reorderer(target, source_language)
-    typer.echo(f"preorder-nn: --to {target} is -m {name}", err=True)
+    download = f", which {DOWNLOADS[name]}" if name in DOWNLOADS else ""
+    typer.echo(f"preorder-nn: --to {target} is -m {name}{download}", err=True)
     return name
 
 

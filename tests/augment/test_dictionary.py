@@ -155,8 +155,10 @@ def augment(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "words").write_text("go\tx\nnow\ty\n")
     (tmp_path / "text").write_text('"Go, now\nGo "now"\n')
-    command = "augment text --dictionary words -m identity --workers 1"
-    return lambda flags: CliRunner().invoke(app, f"{command} {flags}".split(), catch_exceptions=False)
+    command = "augment text --dictionary words --workers 1"
+    return lambda flags, model="identity": CliRunner().invoke(
+        app, f"{command} -m {model} {flags}".split(), catch_exceptions=False
+    )
 
 
 @pytest.mark.parametrize(
@@ -194,4 +196,4 @@ def test_the_languages_and_the_aligner_reach_the_synthesizer(augment, tmp_path):
 def test_augment_glosses_phrases_and_contractions(augment, tmp_path):
     (tmp_path / "words").write_text("she\t彼女\ncan't\tできない\neat\t食べる\nice cream\tアイス\n", "utf-8")
     (tmp_path / "text").write_text("She can't eat ice cream.\n")
-    assert augment("-m precedence").stdout == "She can't eat ice cream.\t彼女 アイス 食べる できない .\n"
+    assert augment("", "precedence").stdout == "She can't eat ice cream.\t彼女 アイス 食べる できない .\n"

@@ -6,8 +6,6 @@ from preorder_nn.core.io.config_files import Schema, load_document, read_recipe
 
 
 class Inner(Schema):
-    other_spellings = {"warmup": "share"}  # noqa: RUF012
-
     share: float = 0.1
     sizes: list[int] = [1]  # noqa: RUF012
     steps: int = 1
@@ -36,7 +34,7 @@ def load(tmp_path):
     [
         ("", Inner(sizes=[2, 3], steps=5)),
         ("inner: {sizes: [4]}", Inner(sizes=[4], steps=5)),
-        ("inner: {steps: null, warmup: 0.5}", Inner(sizes=[2, 3], share=0.5)),
+        ("inner: {steps: null, share: 0.5}", Inner(sizes=[2, 3], share=0.5)),
     ],
 )
 def test_mappings_merge_lists_replace_and_null_drops(load, own, expected):
@@ -48,7 +46,6 @@ def test_mappings_merge_lists_replace_and_null_drops(load, own, expected):
     [
         ("inner: {steps: 2}", "output: a\ninner:\n  size: []", "base.yaml, line 3: .*did you mean 'sizes'"),
         ("inner: {steps: x}", "output: a\ninner: {steps: 1}", "own.yaml, line 2: inner.steps"),
-        ("inner: {warmup: 1}", "output: a\ninner: {share: 1}", "warmup and share are the same setting"),
         ("", "extends: sub/own.yaml", "base.yaml, line 1: extends: .*own.yaml would extend itself"),
         ("", "\nextends: gone.yaml", "base.yaml, line 2: extends: no such file: .*gone.yaml"),
         ("", "extends: [a, b]", "one recipe file"),
@@ -70,3 +67,27 @@ def test_a_teachers_recipe_extends_another(load, tmp_path):
     recipe = load("extends: middle.yaml\ncorpus: {limit: 3}", base, TeacherRecipe)
     assert (recipe.teacher, recipe.corpus.limit) == ("child-order", 3)
     assert "teacher" in read_recipe(tmp_path / "sub/own.yaml")
+
+
+class Training(Schema):
+    warmup: float = 0.1
+    precision: str = "bf16"
+
+
+class Trained(Schema):
+    training: Training
+    output: str
+
+
+def test_stored_recipes_reach_the_one_spelling_before_they_are_merged(load):
+    base = "output: a\ntraining: {warmup_share: 0.3, mixed_precision: no}"
+    recipe = load("extends: middle.yaml\ntraining: {warmup: 0.5}", base, Trained)
+    assert recipe.training == Training(warmup=0.5, precision="fp32")
+
+
+@pytest.mark.parametrize(
+    ("own", "overrides"), [("{warmup: 1, warmup_share: 1}", []), ("{}", ["training.warmup_share=1"])]
+)
+def test_an_old_spelling_is_no_second_name(load, own, overrides):
+    with pytest.raises(InputError, match="warmup_share: unknown key; did you mean 'warmup'"):
+        load(f"output: a\ntraining: {own}", schema=Trained, overrides=overrides)

@@ -8,14 +8,14 @@ import typer
 from preorder_nn.cli import options
 from preorder_nn.cli.tables import aligned
 from preorder_nn.core.catalog.recommendations import recommendations
-from preorder_nn.core.catalog.registry import DEFAULT_REORDERER, bundled_folder, load
+from preorder_nn.core.catalog.registry import bundled_folder, load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 
 if TYPE_CHECKING:
     from preorder_nn.cli.drawing.page import Explanation
 
-_EXPLAINED = ["identity", "precedence", "precedence-tuned", "constituent", "head-final", DEFAULT_REORDERER]
+_EXPLAINED = ["identity", "precedence", "precedence-tuned", "constituent", "head-final", "en-ja-v2"]
 _LEGEND = [
     "A student is a small neural network, and the fastest kind. SOV stands for any verb-final language.",
     "Where PARSER says yes, text needs spaCy. A learner has no rules until you run `preorder-nn learn NAME`.",

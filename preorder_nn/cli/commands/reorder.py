@@ -14,8 +14,8 @@ import typer
 
 from preorder_nn.cli import options
 from preorder_nn.cli.sharding import cores_of_rank, rank_count, run_sharded
-from preorder_nn.core.catalog.registry import DEFAULT_REORDERER, load, read_trees
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.catalog.registry import load, read_trees
+from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import LINE_FORMATS, CorpusFormat, column_number, format_suffix
 from preorder_nn.core.io.corpora.reader import read_records, read_sentences
 from preorder_nn.core.io.output import write_lines
@@ -141,7 +141,6 @@ def reorder(
         )
     if markers and output_format is OutputFormat.order:
         raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
-    is_default = model is None and to is None
     if to is not None:
         if model is not None:
             raise typer.BadParameter("--to chooses the reorderer; with -m, use --option target=LANGUAGE")
@@ -149,7 +148,7 @@ def reorder(
             raise typer.BadParameter("--to already names the target")
         model = options.chosen_for(to, source_language)
     elif model is None:
-        model = DEFAULT_REORDERER
+        raise PreorderError("name the target language, as in --to ja, or a reorderer, as in -m en-ja")
     reorderer = load(
         model,
         **options.parse_options(
@@ -199,10 +198,6 @@ def reorder(
         run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")
     else:
         write(process(items))
-    if is_default:
-        typer.echo(
-            f"preorder-nn: used {model}; --to LANGUAGE takes the best reorderer for a target", err=True
-        )
 
 
 def _read_tagged(file: Path, corpus_format: CorpusFormat) -> Iterator[BioBlock]:

@@ -3,18 +3,18 @@
 import inspect
 import json
 import re
+import sys
 from collections.abc import Callable, Iterator
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
 from preorder_nn.core.catalog import hub
-from preorder_nn.core.catalog.recommendations import best_for
+from preorder_nn.core.catalog.recommendations import DOWNLOADS, best_for
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer, Tree
 
-DEFAULT_REORDERER = "en-ja"
 REORDERER_GROUP = "preorder_nn.reorderers"
 TREE_READER_GROUP = "preorder_nn.tree_readers"
 
@@ -38,7 +38,7 @@ def load(
 
     Args:
         name: What to load. `preorder-nn list` shows the bundled models and the teachers. `en-xx:ta` is
-            `en-xx` with the option `target`. Without a name or `to`, it is `en-ja`.
+            `en-xx` with the option `target`.
         to: In place of a name, a target language, for which the best bundled reorderer is loaded.
         revision: For a Hub id, the branch, tag or commit to fetch. By default the main branch.
         **options: Every reorderer takes those of `BaseReorderer`, and may have its own. An unknown one is
@@ -48,7 +48,13 @@ def load(
         if name is not None or "target" in options:
             raise PreorderError("`to` chooses the reorderer and its target; give either it or a name")
         name = best_reorderer(to, options.get("source_language"))
-    name, options = _with_target(DEFAULT_REORDERER if name is None else name, options)
+        if name in DOWNLOADS:
+            print(f"preorder-nn: {name} {DOWNLOADS[name]}", file=sys.stderr)
+    if name is None:
+        raise PreorderError(
+            'name the target language, as in load(to="ja"), or a reorderer, as in load("en-ja")'
+        )
+    name, options = _with_target(name, options)
     kind, path, commit = _resolve(name, revision)
     factory = reorderer_factory(kind)
     _check_options(factory, options, str(name))
@@ -113,14 +119,19 @@ def read_trees(path: StrPath, tree_format: str, encoding: str | None = None) -> 
     return _entry_point(TREE_READER_GROUP, tree_format, "tree format")(path, encoding)
 
 
-def _with_target(name: StrPath, options: dict[str, Any]) -> tuple[StrPath, dict[str, Any]]:
+def split_target(name: StrPath) -> tuple[StrPath, str | None]:
     """`en-xx:ta` is `en-xx` with the option `target`, for the places that take only a name."""
     match = _NAME_WITH_TARGET.fullmatch(name) if isinstance(name, str) else None
-    if not match or Path(name).exists():
+    return (match[1], match[2]) if match and not Path(name).exists() else (name, None)
+
+
+def _with_target(name: StrPath, options: dict[str, Any]) -> tuple[StrPath, dict[str, Any]]:
+    bare, target = split_target(name)
+    if target is None:
         return name, options
     if "target" in options:
         raise PreorderError(f"{name} already names its target; leave out the option target")
-    return match[1], options | {"target": match[2]}
+    return bare, options | {"target": target}
 
 
 def _entry_point(group: str, name: str, noun: str) -> Any:

@@ -17,6 +17,10 @@ from preorder_nn.core.io.format_versions import check_format_version
 
 Location = Sequence[str | int]
 
+# Keys of a `training` section that earlier releases also took.
+_RESPELLED = {"warmup_share": "warmup", "mixed_precision": "precision"}
+_DEEPEST_SECTION = 3  # YAML's aliases can make a document endless
+
 
 class Schema(BaseModel):
     """A part of a document. An unknown key is an error, so no option is ever silently ignored."""
@@ -99,6 +103,7 @@ def load_document(
     layers = _layers(path, encoding) if is_recipe else [(path, read_mapping(path, encoding))]
     for file, own in layers:
         check_format_version(own.get("format_version", 1), newest_version, file)
+        _migrate(own, schema, ())
     content = _merged(layers)
     for override in overrides:
         apply_override(content, override)
@@ -109,6 +114,21 @@ def load_document(
         places = {file: _line_of(file, encoding, location) for file, _ in layers}
         nearest = max(places, key=lambda file: places[file][0])
         raise InputError(nearest, places[nearest][1], cause) from None
+
+
+def _migrate(section: Any, schema: type[Schema], location: Location) -> None:
+    """Give the settings of a stored document today's spellings, in place. `--set` knows only those."""
+    if not isinstance(section, dict) or len(location) > _DEEPEST_SECTION:
+        return
+    if location and location[-1] == "training":
+        known = _keys_at(schema, location)
+        for old, new in _RESPELLED.items():
+            if old in section and new not in section and old not in known and new in known:
+                section[new] = section.pop(old)
+        if section.get("precision") in ("no", False):
+            section["precision"] = "fp32"
+    for key, value in section.items():
+        _migrate(value, schema, (*location, key))
 
 
 def read_recipe(path: StrPath, encoding: str | None = None) -> dict[str, Any]:

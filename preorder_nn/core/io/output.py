@@ -120,12 +120,13 @@ def refuse_same_outputs(*paths: StrPath | None) -> None:
 
 
 def _place_of(source: StrPath) -> Path:
-    from preorder_nn.core.catalog.registry import bundled_models
+    from preorder_nn.core.catalog.registry import bundled_models, split_target
 
+    name, _ = split_target(source)
     # As in `load`, a bundled model's name wins over a folder of that name, which may well hold a corpus.
-    if isinstance(source, str) and (bundled := bundled_models().get(source)):
+    if isinstance(name, str) and (bundled := bundled_models().get(name)):
         return bundled
-    return Path("/dev/stdin" if str(source) == "-" else os.path.expanduser(source))  # noqa: PTH111
+    return Path("/dev/stdin" if str(name) == "-" else os.path.expanduser(name))  # noqa: PTH111
 
 
 def _files_in(place: Path) -> Iterator[Path]:

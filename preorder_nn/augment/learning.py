@@ -11,7 +11,6 @@ from typing import Any
 from preorder_nn.alignment.aligner import AlignerSettings, TextPair
 from preorder_nn.augment.dictionary import Dictionary, headword, read_dictionary
 from preorder_nn.augment.methods import check_phrase_based, learn_glosses, learn_phrase_based, learn_spacing
-from preorder_nn.augment.spacing import Spacing
 from preorder_nn.augment.synthesis import Gloss, Synthesizer
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
@@ -27,6 +26,7 @@ from preorder_nn.pipeline.corpus import PreparedCorpus, PreparedPart, SentencePa
 from preorder_nn.pipeline.preordering import Preordered, preorder_with, reading
 from preorder_nn.pipeline.scoring import ScoringSettings
 from preorder_nn.pipeline.settings import SPLITS, PairText
+from preorder_nn.pipeline.spacing import Spacing
 
 METHODS = ("gloss", "phrase-based")
 DEFAULT_CACHE = Path("runs/cache")

@@ -10,7 +10,6 @@ from typing import Any
 
 from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.augment.dictionary import Dictionary, learn_dictionary
-from preorder_nn.augment.spacing import Spacing
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.io.output import write_lines
@@ -23,6 +22,7 @@ from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.pipeline.preordering import Preordered, align_training
 from preorder_nn.pipeline.scoring import ScoringSettings, TranslationScorer
+from preorder_nn.pipeline.spacing import Spacing
 
 
 def learn_spacing(corpus: PreparedCorpus) -> Spacing:

@@ -5,10 +5,10 @@ from typing import Any
 
 from datasets import Dataset, concatenate_datasets
 
-from preorder_nn.augment.schedule import DEFAULT_SCHEDULE, DEFAULT_TAG, plan_mix, synthetic_steps
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.hf.inputs.columns import read_field, replace_field, split_name
 from preorder_nn.hf.inputs.sources import split_language_token
+from preorder_nn.translators.schedule import DEFAULT_SCHEDULE, DEFAULT_TAG, plan_mix, synthetic_steps
 
 
 def mix_synthetic(

@@ -10,7 +10,6 @@ from typing import Protocol
 
 from preorder_nn.augment.dictionary import Dictionary, headword
 from preorder_nn.augment.phrases import Phrases, glossed_tokens
-from preorder_nn.augment.spacing import Spacing
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.reorderer import FailedParseWarning, Reorderer, digest, warn_of_failures
 from preorder_nn.core.reordering import Reordering
@@ -18,6 +17,7 @@ from preorder_nn.core.runtime.memo import Memo
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.streaming import corpus_chunks
 from preorder_nn.core.text.words import Sentence
+from preorder_nn.pipeline.spacing import Spacing
 
 _GLOSS_VERSION = 2  # raise it when the same dictionary gives other glosses
 

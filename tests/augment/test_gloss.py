@@ -3,7 +3,7 @@ import pytest
 from preorder_nn import PreorderError, PreorderWarning, learn_synthesizer, load
 from preorder_nn.alignment.target_words import target_splitter
 from preorder_nn.augment.dictionary import learn_dictionary
-from preorder_nn.augment.spacing import Spacing
+from preorder_nn.pipeline.spacing import Spacing
 
 pytestmark = pytest.mark.filterwarnings("ignore:the method gloss suits")
 

@@ -12,7 +12,7 @@ from transformers import (
 )
 
 from preorder_nn import Augment, PreorderError, learn_synthesizer, mix_synthetic
-from preorder_nn.augment.schedule import DEFAULT_SCHEDULE, plan_mix, synthetic_steps
+from preorder_nn.translators.schedule import DEFAULT_SCHEDULE, plan_mix, synthetic_steps
 
 
 def pairs(*sources):

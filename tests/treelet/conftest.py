@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from preorder_nn.core.ngrams.vocabulary import Vocabulary
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
 from rule_baselines.treelet.decoding.decoder import Decoder
-from rule_baselines.treelet.models.vocabulary import Vocabulary
 from rule_baselines.treelet.sentences import SourceSentence
 from rule_baselines.treelet.settings import DecodingSettings, TrainingSettings
 from rule_baselines.treelet.training.analysis import AnalysedPair, Analysis, Lexicon

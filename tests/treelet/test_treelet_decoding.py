@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from preorder_nn.core.ngrams.hashing import hash_table
+from preorder_nn.core.ngrams.language_model import log_probability
+from preorder_nn.core.ngrams.vocabulary import EMPTY, END, FIRST_WORD, START, UNKNOWN
 from rule_baselines.syntax.dependencies.dependency import ROOT
 from rule_baselines.treelet.decoding import search
 from rule_baselines.treelet.decoding.decoder import Decoder
 from rule_baselines.treelet.decoding.matching import Matcher
-from rule_baselines.treelet.models.hashing import hash_table
-from rule_baselines.treelet.models.language_model import log_probability
 from rule_baselines.treelet.models.order_model import describe_modifiers, leaf_of, outcome_of
 from rule_baselines.treelet.models.source_tree import NO_NODE, PARENT
-from rule_baselines.treelet.models.vocabulary import EMPTY, END, FIRST_WORD, START, UNKNOWN
 from rule_baselines.treelet.sentences import SourceSentence
 from rule_baselines.treelet.settings import DecodingSettings
 

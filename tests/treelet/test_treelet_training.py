@@ -9,20 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rule_baselines.learned.projection import project
-from rule_baselines.syntax.dependencies.dependency import ROOT
-from rule_baselines.treelet.decoding.matching import Matcher
-from rule_baselines.treelet.models.hashing import hash_table
-from rule_baselines.treelet.models.language_model import log_probability, train_language_model
-from rule_baselines.treelet.models.order_model import REACH, leaf_of, outcome_of
-from rule_baselines.treelet.models.source_tree import (
-    INDEX,
-    MAX_TREELETS,
-    SourceVocabularies,
-    list_treelets,
-    treelet_buffers,
-)
-from rule_baselines.treelet.models.vocabulary import (
+from preorder_nn.core.ngrams.hashing import hash_table
+from preorder_nn.core.ngrams.language_model import log_probability, train_language_model
+from preorder_nn.core.ngrams.vocabulary import (
     EMPTY,
     END,
     FIRST_WORD,
@@ -30,6 +19,17 @@ from rule_baselines.treelet.models.vocabulary import (
     UNKNOWN,
     WILDCARD,
     Vocabulary,
+)
+from rule_baselines.learned.projection import project
+from rule_baselines.syntax.dependencies.dependency import ROOT
+from rule_baselines.treelet.decoding.matching import Matcher
+from rule_baselines.treelet.models.order_model import REACH, leaf_of, outcome_of
+from rule_baselines.treelet.models.source_tree import (
+    INDEX,
+    MAX_TREELETS,
+    SourceVocabularies,
+    list_treelets,
+    treelet_buffers,
 )
 from rule_baselines.treelet.training.analysis import Lexicon
 from rule_baselines.treelet.training.decision_tree import grow_order_model

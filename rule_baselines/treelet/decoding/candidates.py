@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from preorder_nn.core.ngrams.hashing import extend_key
+from preorder_nn.core.ngrams.language_model import log_probability
+from preorder_nn.core.ngrams.vocabulary import EMPTY, FIRST_WORD, START, UNKNOWN
 from preorder_nn.core.runtime.compiled import compiled
 from rule_baselines.treelet.decoding.features import FEATURES, LANGUAGE_MODEL, WORDS
-from rule_baselines.treelet.models.hashing import extend_key
-from rule_baselines.treelet.models.language_model import log_probability
-from rule_baselines.treelet.models.vocabulary import EMPTY, FIRST_WORD, START, UNKNOWN
 from rule_baselines.treelet.settings import MAX_LM_ORDER
 
 FEATURE_COUNT = len(FEATURES)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.ngrams.vocabulary import FIRST_WORD, UNKNOWN
 from preorder_nn.core.translation_systems import ScoredWords
 from rule_baselines.treelet.decoding.features import FEATURES
 from rule_baselines.treelet.decoding.graph import GREEDY, STRATEGY, Graph, build_graph
 from rule_baselines.treelet.decoding.matching import Matcher
 from rule_baselines.treelet.decoding.search import Searcher
 from rule_baselines.treelet.models.trained import TrainedModels
-from rule_baselines.treelet.models.vocabulary import FIRST_WORD, UNKNOWN
 from rule_baselines.treelet.sentences import SourceSentence
 from rule_baselines.treelet.settings import DecodingSettings
 

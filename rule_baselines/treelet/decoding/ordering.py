@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from preorder_nn.core.ngrams.hashing import extend_key
 from preorder_nn.core.runtime.compiled import compiled
 from rule_baselines.treelet.decoding.candidates import (
     Record,
@@ -36,7 +37,6 @@ from rule_baselines.treelet.decoding.graph import (
     Graph,
 )
 from rule_baselines.treelet.decoding.matching import FREE, LEFT, RIGHT
-from rule_baselines.treelet.models.hashing import extend_key
 from rule_baselines.treelet.models.order_model import OUTCOMES, leaf_of, outcome_of
 
 FULL = -1  # in place of an index: the workspace is too small

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.ngrams.hashing import extend_key, hash_table
+from preorder_nn.core.ngrams.vocabulary import END, START
 from preorder_nn.core.runtime.compiled import compiled
 from rule_baselines.treelet.decoding.candidates import (
     NO_PART,
@@ -20,9 +22,7 @@ from rule_baselines.treelet.decoding.candidates import (
 from rule_baselines.treelet.decoding.features import LANGUAGE_MODEL, PAIR_FEATURES
 from rule_baselines.treelet.decoding.graph import CANDIDATES, END_ITEM, FIRST_ITEM, HEAD_WORD, Graph
 from rule_baselines.treelet.decoding.ordering import FULL, Limits, order_family
-from rule_baselines.treelet.models.hashing import extend_key, hash_table
 from rule_baselines.treelet.models.trained import TrainedModels
-from rule_baselines.treelet.models.vocabulary import END, START
 from rule_baselines.treelet.settings import DecodingSettings
 
 _NO_LIMIT = 2**40

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from preorder_nn.core.ngrams.vocabulary import EMPTY
 from rule_baselines.treelet.models.source_tree import LABEL, NO_NODE, POSITION, TAG, WORD
-from rule_baselines.treelet.models.vocabulary import EMPTY
 
 FEATURES = (
     "modifier",

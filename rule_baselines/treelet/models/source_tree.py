@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.ngrams.hashing import extend_key
+from preorder_nn.core.ngrams.vocabulary import WILDCARD, Vocabulary
 from preorder_nn.core.runtime.compiled import compiled
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
-from rule_baselines.treelet.models.hashing import extend_key
-from rule_baselines.treelet.models.vocabulary import WILDCARD, Vocabulary
 
 # The columns of a node. Nodes are in breadth-first order, so a node's children stand together after it.
 WORD, TAG, LABEL, POSITION, INDEX, PARENT, FIRST_CHILD, CHILDREN = range(8)

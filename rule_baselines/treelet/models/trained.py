@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from safetensors.numpy import load_file, save_file
 
-from rule_baselines.treelet.models.language_model import LanguageModel
+from preorder_nn.core.ngrams.language_model import LanguageModel
+from preorder_nn.core.ngrams.vocabulary import Vocabulary
 from rule_baselines.treelet.models.order_model import OrderModel
 from rule_baselines.treelet.models.pair_table import PairTable
 from rule_baselines.treelet.models.source_tree import SourceVocabularies
-from rule_baselines.treelet.models.vocabulary import Vocabulary
 
 _PARTS = {"pairs": PairTable, "order": OrderModel, "language": LanguageModel}
 

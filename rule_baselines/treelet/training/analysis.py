@@ -15,12 +15,12 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import NONE
+from preorder_nn.core.ngrams.vocabulary import EMPTY, Vocabulary
 from preorder_nn.core.runtime.parallel import map_in_order
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.streaming import corpus_chunks
 from preorder_nn.core.text.plain import plain_form
 from rule_baselines.syntax.dependencies.dependency import DependencyTree
-from rule_baselines.treelet.models.vocabulary import EMPTY, Vocabulary
 from rule_baselines.treelet.sentences import SourceReader, join_sentences
 from rule_baselines.treelet.settings import WordAligner
 

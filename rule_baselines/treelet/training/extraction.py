@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.ngrams.hashing import extend_key, hash_table, slot_of
+from preorder_nn.core.ngrams.vocabulary import EMPTY, WILDCARD
 from preorder_nn.core.runtime.compiled import compiled
-from rule_baselines.treelet.models.hashing import extend_key, hash_table, slot_of
 from rule_baselines.treelet.models.pair_table import PairTable
 from rule_baselines.treelet.models.source_tree import (
     MAX_TREELETS,
@@ -16,7 +17,6 @@ from rule_baselines.treelet.models.source_tree import (
     list_treelets,
     treelet_buffers,
 )
-from rule_baselines.treelet.models.vocabulary import EMPTY, WILDCARD
 from rule_baselines.treelet.training.analysis import LEAST_WORD_PROBABILITY, Lexicon
 from rule_baselines.treelet.training.tree_pairs import HEAD, OWNER, SOURCE, TARGET_WORD, TreePairs
 

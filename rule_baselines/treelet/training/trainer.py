@@ -2,11 +2,11 @@
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.languages import language
+from preorder_nn.core.ngrams.language_model import train_language_model
+from preorder_nn.core.ngrams.vocabulary import Vocabulary
 from preorder_nn.core.runtime.progress import progress
-from rule_baselines.treelet.models.language_model import train_language_model
 from rule_baselines.treelet.models.source_tree import SourceVocabularies
 from rule_baselines.treelet.models.trained import TrainedModels
-from rule_baselines.treelet.models.vocabulary import Vocabulary
 from rule_baselines.treelet.settings import TrainingSettings
 from rule_baselines.treelet.training.analysis import Analysis
 from rule_baselines.treelet.training.decision_tree import grow_order_model

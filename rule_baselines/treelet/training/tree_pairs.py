@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from preorder_nn.alignment.links import Link
+from preorder_nn.core.ngrams.vocabulary import EMPTY
 from rule_baselines.learned.projection import Anchor, project
 from rule_baselines.syntax.dependencies.dependency import ROOT, DependencyTree
 from rule_baselines.syntax.dependencies.reattachment import reattach
 from rule_baselines.treelet.models.order_model import OUTCOMES, REACH, describe_modifiers
 from rule_baselines.treelet.models.source_tree import CHILDREN, INDEX, NO_NODE, SourceVocabularies
-from rule_baselines.treelet.models.vocabulary import EMPTY
 
 # The columns of a target node. `SOURCE` is the highest node that links to it. An unaligned word has none, and
 # its `OWNER` is that of its head. `TARGET_POSITION` is 0 for the root and for a subtree without words.

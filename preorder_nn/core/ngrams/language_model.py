@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from preorder_nn.core.ngrams.hashing import extend_key, slot_of
+from preorder_nn.core.ngrams.vocabulary import END, START, UNKNOWN
 from preorder_nn.core.runtime.compiled import compiled
-from rule_baselines.treelet.models.hashing import extend_key, slot_of
-from rule_baselines.treelet.models.vocabulary import END, START, UNKNOWN
 
 _DISCOUNTS_FOR_LITTLE_TEXT = (0.5, 1, 1.5)
 

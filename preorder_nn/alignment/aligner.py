@@ -12,6 +12,7 @@ from typing import Any
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings, AlignmentModel, WordPair
 from preorder_nn.alignment.models.statistical import symmetrize
+from preorder_nn.alignment.pairs.checking import TextPair
 from preorder_nn.alignment.sides import peek
 from preorder_nn.alignment.target_words import target_splitter, warn_if_unsplit
 from preorder_nn.core.catalog.registry import load_with_cache
@@ -25,7 +26,6 @@ from preorder_nn.core.text.words import Sentence, WordSplitter
 
 __all__ = ["Aligner", "AlignerSettings", "TextPair", "align", "symmetrize"]
 
-TextPair = tuple[str, str]
 SentencePair = tuple[Sentence, Sentence]
 
 # By the setting `model`, imported on use. Thot's models serve the other names.

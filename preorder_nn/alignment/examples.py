@@ -2,18 +2,17 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import tee
+from itertools import chain, pairwise, tee
 from typing import Any
 
 from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import Link, LinkFormat
-from preorder_nn.alignment.sides import peek, warn_if_read_as_english
+from preorder_nn.alignment.pairs.checking import VERSE_RANGE
 from preorder_nn.core.catalog.registry import read_trees
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath, read_lines, side_by_side
-from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.reorderer import Tree
 from preorder_nn.core.text.words import SplitLine, WordSplitter
 
@@ -29,10 +28,18 @@ def read_aligned_lines(
     """Each source sentence's words, and its links. A `corpus_format` brings its own encoding."""
     corpus_format = corpus_format or CorpusFormat(encoding=encoding)
     link_file = LinkFile(align, link_format, corpus_format)
-    sample, sentences = peek(read_sentences(source, corpus_format))
-    if splitter.language == ENGLISH and not splitter.pretokenized:
-        warn_if_read_as_english(source, corpus_format, sample)
-    yield from split_beside_links(link_file, source, sentences, splitter)
+    sentences = read_sentences(source, corpus_format)
+    yield from without_verse_ranges(split_beside_links(link_file, source, sentences, splitter))
+
+
+def without_verse_ranges(
+    rows: Iterable[tuple[SplitLine, list[Link]]],
+) -> Iterator[tuple[SplitLine, list[Link]]]:
+    """A `<range>` line and the line before it are no pairs, so they lose their links."""
+    for row, following in pairwise(chain(rows, [None])):
+        if row is not None:
+            is_no_pair = any(one and one[0].source.strip() == VERSE_RANGE for one in (row, following))
+            yield row[0], [] if is_no_pair else row[1]
 
 
 def split_beside_links(

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -23,7 +24,7 @@ from preorder_nn.alignment.recipe_formats import (
     check_format,
     hand_down,
 )
-from preorder_nn.core.catalog.registry import load
+from preorder_nn.alignment.sides import peek
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
@@ -115,14 +116,14 @@ class RecipeCorpus(Files, CorpusText):
         return self._has_target(self.files(split)) or bool(self.files(split).align)
 
     def check_lengths(self) -> None:
+        """Read all files to their ends, and so find all that is wrong with them before the work."""
         for part in filter(None, [self, self.dev]):
-            rows: Iterable[Any] = self._rows(part)
-            if part.align:
-                link_file = LinkFile(part.align, self._link_format, part.corpus_format(self.encoding))
-                rows = beside_links(link_file, (part.source, rows))
             with encoding_advice(CORPUS_ENCODING_ADVICE):
-                for _ in rows:
-                    pass
+                rows: Iterable[Any] = self._rows(part)
+                if part.align:
+                    link_file = LinkFile(part.align, self._link_format, part.corpus_format(self.encoding))
+                    rows = beside_links(link_file, (part.source, rows))
+                deque(rows, maxlen=0)
 
     @cached_property
     def source_key(self) -> str:
@@ -134,9 +135,9 @@ class RecipeCorpus(Files, CorpusText):
     @cached_property
     def key(self) -> str:
         """Follows the content of all files, and all settings."""
-        settings = self.model_dump(mode="json", exclude={*Files.model_fields, "dev"})
+        settings = self.model_dump(mode="json", exclude={*Files.model_fields, "dev", "aligner"})
         files = [self._digest(part, path) for part in filter(None, [self, self.dev]) for path in part.paths]
-        return digest(json.dumps([settings, self.splitter_key, files, load(self.aligner.preorder).signature]))
+        return digest(json.dumps([settings, self.splitter_key, files, self.aligner.cache_key()]))
 
     def sentences(self, split: PartName = "train") -> Iterator[str]:
         files = self.files(split)
@@ -187,8 +188,11 @@ class RecipeCorpus(Files, CorpusText):
         """Pairs if there is a target, else sentences."""
         corpus_format = files.corpus_format(self.encoding)
         if self._has_target(files):
-            return read_pairs(files.source, files.target, corpus_format)
-        return read_sentences(files.source, corpus_format)
+            pairs = read_pairs(files.source, files.target, corpus_format)
+            return self.checked_pairs(pairs, files.source, files.target, corpus_format, compose_source=False)
+        sample, sentences = peek(read_sentences(files.source, corpus_format))
+        self.check_source_language(files.source, corpus_format, sample)
+        return sentences
 
     def _digest(self, files: Files, path: Path) -> str:
         """Follows a file's bytes and which fields of it are read; for a dataset, those fields' text."""

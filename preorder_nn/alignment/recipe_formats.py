@@ -1,14 +1,18 @@
 """The corpus schema of every recipe: where the text is, how to read it, and how to split it into words."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, StrictInt, ValidationInfo, field_validator
 
+from preorder_nn.alignment.pairs.checking import TextPair, checked_pairs
+from preorder_nn.alignment.sides import guess_source, named_source, peek
 from preorder_nn.alignment.target_words import Splitter, target_splitter
-from preorder_nn.core.errors import PreorderError, suggest
+from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, Encoding, Schema
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
+from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.languages import ENGLISH, NONE, language
 from preorder_nn.core.text.words import WordSplitter
 
@@ -95,6 +99,44 @@ class CorpusText(FormatKeys):
     target_language: LanguageCode | None = None
     pretokenized: bool = False  # both sides
     encoding: Encoding | None = None
+
+    @property
+    def names_source_language(self) -> bool:
+        return "source_language" in self.model_fields_set
+
+    def check_source_language(self, source: StrPath, layout: CorpusFormat, sample: Sequence[str]) -> None:
+        """A recipe that names no language means English, which must be what the commands would take too."""
+        if self.names_source_language:
+            return
+        if (guess := guess_source(source, layout, sample)) != ENGLISH:
+            cause = (
+                f"is in {language(guess).name} by its name or script, but the recipe names no language; "
+                f"add source_language: {guess} to its corpus, or source_language: en to read it as English"
+            )
+            raise InputError(source, None, cause)
+
+    def checked_pairs(
+        self,
+        pairs: Iterable[Sequence[str]],
+        source: StrPath,
+        target: StrPath | None,
+        layout: CorpusFormat,
+        compose_source: bool = True,
+    ) -> Iterator[TextPair]:
+        """All the pairs of one part, through `checked_pairs` and `check_source_language`."""
+        claimed = named_source(source, layout)
+        sample, checked = peek(
+            checked_pairs(
+                pairs,
+                source,
+                target,
+                source_language=self.source_language if self.names_source_language else claimed or ENGLISH,
+                target_language=self.target_language,
+                compose_source=compose_source,
+            )
+        )
+        self.check_source_language(source, layout, [line for line, _ in sample])
+        return checked
 
     @property
     def splitter(self) -> WordSplitter:

@@ -1,16 +1,15 @@
-"""Which language each side of a corpus is in. Every command that makes or reads links guesses alike."""
+"""Which language each side of a corpus is in. Every command and recipe goes by these rules."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
-from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
+from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.languages import ENGLISH, GENERIC, language
-from preorder_nn.core.languages.detection import SAMPLE_LINES, guess_from_names, looks_english
+from preorder_nn.core.languages import ENGLISH, GENERIC
+from preorder_nn.core.languages.detection import SAMPLE_LINES, guess_from_names, language_named, looks_english
 from preorder_nn.core.text.words import WordSplitter
 
 T = TypeVar("T")
@@ -25,35 +24,37 @@ def peek(items: Iterable[T]) -> tuple[list[T], Iterator[T]]:
 
 def guess_source(path: StrPath, corpus_format: CorpusFormat, sample: Sequence[str]) -> str:
     """By the file's suffix or the column's name, else by the script, else English."""
-    names = _suffixes(path) if corpus_format.name_for(path) == TEXT else _parts(corpus_format.column)
-    guess = guess_from_names(names, sample)
+    guess = guess_from_names(_source_names(path, corpus_format), sample)
     return ENGLISH if guess == GENERIC or looks_english(sample) else guess
+
+
+def read_source(
+    path: StrPath, corpus_format: CorpusFormat, pretokenized: bool, language: str | None
+) -> tuple[WordSplitter, Iterator[str]]:
+    """The splitter that `align` takes for this source, and its sentences."""
+    sample, sentences = peek(read_sentences(path, corpus_format))
+    return WordSplitter(
+        pretokenized, language=language or guess_source(path, corpus_format, sample)
+    ), sentences
+
+
+def named_source(path: StrPath, corpus_format: CorpusFormat) -> str | None:
+    """The language that the file's suffix or the column's name claims, whatever the text is in."""
+    return language_named(_source_names(path, corpus_format))
 
 
 def guess_target(
     source: StrPath, target: StrPath | None, corpus_format: CorpusFormat, sample: Sequence[str]
 ) -> str:
-    """Likewise, else `generic`. The name of a file that holds both sides may be either side's."""
+    """Like `guess_source`, else `generic`. The name of a file that holds both sides may be either side's."""
     column = corpus_format.target_column
     has_own_file = target is not None and Path(target) != Path(source) and column is None
     return guess_from_names(_suffixes(str(target)) if has_own_file else _parts(column), sample)
 
 
-def splits_otherwise(code: str, sample: Iterable[str]) -> bool:
-    """Whether some line's words in this language are not those that the English rules give."""
-    own, english = WordSplitter(language=code), WordSplitter()
-    return code != ENGLISH and any(own(line).words != english(line).words for line in sample)
-
-
-def warn_if_read_as_english(path: StrPath, corpus_format: CorpusFormat, sample: Sequence[str]) -> None:
-    """For a reader of links that splits as English, where `align` would have split otherwise."""
-    guess = guess_source(path, corpus_format, sample)
-    if language(guess).segmenter or splits_otherwise(guess, sample):
-        message = (
-            f"{path} is split into words as English, but `align` reads it as {language(guess).name}, so its "
-            f"links would count other words; set source_language: {guess}, or align with --source-language en"
-        )
-        warnings.warn(message, PreorderWarning, stacklevel=3)
+def _source_names(path: StrPath, corpus_format: CorpusFormat) -> list[str]:
+    is_text = corpus_format.column is None and corpus_format.name_for(path) == TEXT
+    return _suffixes(path) if is_text else _parts(corpus_format.column)
 
 
 def _suffixes(path: StrPath) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
+from preorder_nn.alignment.rules_folder import own_rules_folder
 from preorder_nn.core.catalog.registry import learning_teacher
 from preorder_nn.core.io.config_files import AnyPath, Schema
 from preorder_nn.core.languages import ENGLISH
@@ -28,12 +29,15 @@ class TeacherRecipe(Schema):
             raise ValueError("learning needs a target, or links in align")
         if corpus.source_language != ENGLISH and not corpus.pretokenized:
             raise ValueError("source_language is for students; give a teacher pretokenized text")
+        if corpus.pretokenized and not corpus.names_source_language:
+            corpus.source_language = ENGLISH  # as if named: the words are given, so no guess changes them
         if corpus.dev:
             raise ValueError("a teacher is not validated, so dev has no effect")
         return corpus
 
     def run(self, workers: int | None = None) -> None:
         teacher = learning_teacher(self.teacher)
-        self.corpus.check_lengths()  # with a limit, learning alone would not reach the end of the files
-        examples = self.corpus.aligned_lines(self.cache_dir, workers=workers)
-        teacher.learn(examples, self.output, self.options, cache_dir=self.cache_dir, workers=workers)
+        with own_rules_folder(self.output):
+            self.corpus.check_lengths()  # with a limit, learning alone would not reach the end of the files
+            examples = self.corpus.aligned_lines(self.cache_dir, workers=workers)
+            teacher.learn(examples, self.output, self.options, cache_dir=self.cache_dir, workers=workers)

@@ -24,7 +24,7 @@ Encoder = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="The multilingual encoder: a Hub id or a folder. Default: multilingual BERT, 714 MB.",
+        help="The multilingual encoder: a Hub id or a folder. Default: sentence-transformers/LaBSE, 1.9 GB.",
     ),
 ]
 Device = Annotated[str | None, typer.Option(help="Where the encoder runs: cpu, cuda, cuda:1, mps or auto.")]

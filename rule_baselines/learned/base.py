@@ -10,11 +10,12 @@ from typing import Any, ClassVar, TypeVar
 from pydantic import ValidationError
 
 from preorder_nn.alignment.links import Link, restrict
+from preorder_nn.alignment.rules_folder import RULES_FILE, own_rules_folder
 from preorder_nn.core.catalog.registry import RULES_MANIFEST, bundled_models
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import Schema, check_options, load_document
 from preorder_nn.core.io.files import StrPath, read_lines
-from preorder_nn.core.io.output import output_folder, write_lines
+from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.reorderer import Tree, digest, warn_of_failures
 from preorder_nn.core.runtime.parallel import chunked, map_in_order
 from preorder_nn.core.runtime.progress import progress
@@ -29,7 +30,6 @@ Rule = dict[str, Any]
 Example = tuple[SplitLine | Tree, list[Link]]
 
 FORMAT_VERSION = 1
-RULES_FILE = "rules.jsonl"
 _CHUNK_SENTENCES = 1000
 
 
@@ -193,7 +193,7 @@ class LearnedTeacher(Teacher[T]):
             if not sentences:
                 raise PreorderError("there is nothing to learn from: no sentence has both a parse and links")
 
-        with output_folder(output) as folder:
+        with own_rules_folder(output) as owned, owned.replacing(keep_earlier=True) as folder:
             rules = [json.dumps(rule, ensure_ascii=False) for rule in cls.estimate(counted(), settings)]
             manifest = Manifest(
                 format_version=FORMAT_VERSION,

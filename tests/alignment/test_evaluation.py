@@ -49,11 +49,10 @@ def test_raw_japanese_is_counted_alike_everywhere(run, write):
         assert json.loads(run(f"evaluate --align links --source src {how} --json"))["tau"] == 100
 
 
-def test_a_guess_that_changes_the_words_is_never_silent(run, write):
+def test_a_reorderer_that_splits_otherwise_is_carried_over_with_a_warning(run, write):
     write("a.de", "Er kam am 3. Oktober .\n")
     write("a.en", "He came on 3 October .\n")
-    run("align --source a.de --target a.en --aligner fast_align --workers 1", ["count German words"])
-    run("align --source a.de --target a.en --aligner fast_align --workers 1 --source-language en")
+    run("align --source a.de --target a.en --aligner fast_align --workers 1")
     write("links", "0-0 1-1 5-5\n")
     run("evaluate --align links --source a.de -m identity --workers 1")
     run("evaluate --align links --source a.de -m en-ja --workers 1", ["carried over"])

@@ -9,7 +9,6 @@ import pytest
 from preorder_nn import PreorderError, PreorderWarning, align
 from preorder_nn.alignment.models import joint, neural
 from preorder_nn.alignment.models.base import AlignerSettings
-from preorder_nn.alignment.pretrained import loading
 from preorder_nn.alignment.pretrained.loading import load_encoder
 from preorder_nn.alignment.pretrained.states import SubwordStates
 from preorder_nn.core.text.words import WordSplitter
@@ -41,14 +40,10 @@ def test_int8_keeps_the_vectors_of_an_encoder_with_huge_activations(labse):
     assert np.linalg.norm(exact - rounded) < 0.15 * np.linalg.norm(exact)
 
 
-def test_the_spare_encoder_stands_in_with_a_warning(multilingual_minilm, monkeypatch):
-    monkeypatch.setattr(loading, "DEFAULT_ENCODER", "nobody/first")
-    monkeypatch.setattr(loading, "SPARE_ENCODER", multilingual_minilm)
-    with pytest.warns(PreorderWarning, match="nobody/first cannot be had"):
-        assert loading.default_encoder() == multilingual_minilm
-    monkeypatch.setattr(loading, "SPARE_ENCODER", "nobody/second")
+def test_no_other_encoder_stands_in_for_a_missing_one(multilingual_minilm, monkeypatch):
+    monkeypatch.setattr(neural, "DEFAULT_ENCODER", "nobody/first")
     with pytest.raises(PreorderError, match="hf download nobody/first"):
-        loading.default_encoder()
+        align(["a"], ["b"])
 
 
 def test_a_remembered_sentence_is_not_encoded_again(multilingual_minilm, monkeypatch):

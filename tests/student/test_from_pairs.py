@@ -9,7 +9,8 @@ import pytest
 import yaml
 
 from preorder_nn import PreorderError, load, train
-from preorder_nn.student.from_pairs.workspace import Workspace, hold_out
+from preorder_nn.alignment.held_out import hold_out
+from preorder_nn.student.from_pairs.workspace import Workspace
 from preorder_nn.student.train.recipe import load_recipe
 from preorder_nn.student.train.verdict import Verdict
 

@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Final, Literal, Protocol
 
-from pydantic import Field, PositiveInt, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from preorder_nn.alignment.links import Link
+from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.io.config_files import Schema
 
 WordPair = tuple[Sequence[str], Sequence[str]]
 
 NEURAL: Final = "neural"
 JOINT: Final = "joint"
+DEFAULT_ENCODER = "sentence-transformers/LaBSE"
 _OF_ENCODER = ("encoder", "encoder_layers", "device")
 _OF_STATISTICS = ("seed", "samplers", "stem", "preorder")
 
@@ -41,12 +43,14 @@ class AlignerSettings(Schema):
                 raise ValueError(f"{name} has no effect with the aligner {self.model}")
         return self
 
-    @model_serializer(mode="wrap")
-    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """So that links which an earlier release cached are still found."""
-        return {
-            key: value for key, value in dump(self).items() if value is not None or key not in _OF_ENCODER
-        }
+    def cache_key(self) -> list[Any]:
+        """All that decides the links, with the very reorderer and encoder that the names stand for."""
+        key = [self.model_dump(exclude={"encoder"}), load(self.preorder).signature]
+        if not self.uses_encoder:
+            return key
+        from preorder_nn.alignment.pretrained.loading import encoder_key
+
+        return [*key, encoder_key(self.encoder or DEFAULT_ENCODER)]
 
 
 class AlignmentModel(Protocol):

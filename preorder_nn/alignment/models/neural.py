@@ -9,10 +9,10 @@ import torch
 from threadpoolctl import threadpool_limits
 
 from preorder_nn.alignment.links import Link
-from preorder_nn.alignment.models.base import AlignerSettings, WordPair
+from preorder_nn.alignment.models.base import DEFAULT_ENCODER, AlignerSettings, WordPair
 from preorder_nn.alignment.models.similarity import link_probabilities
 from preorder_nn.alignment.models.statistical import symmetrize
-from preorder_nn.alignment.pretrained.loading import best_layers, default_encoder, load_encoder
+from preorder_nn.alignment.pretrained.loading import best_layers, load_encoder
 from preorder_nn.alignment.pretrained.states import SubwordStates
 from preorder_nn.alignment.pretrained.word_vectors import lasting_name, mean_by_word, shared_store
 from preorder_nn.core.errors import PreorderWarning
@@ -27,7 +27,7 @@ _SUBWORDS_AT_ONCE = 20_000  # enough to fill batches of one length, and 60 MB of
 
 class NeuralModel:
     def __init__(self, settings: AlignerSettings, workers: int | None = None) -> None:
-        self._name = lasting_name(settings.encoder or default_encoder())
+        self._name = lasting_name(settings.encoder or DEFAULT_ENCODER)
         self._layers = settings.encoder_layers or best_layers(self._name)
         self._states = SubwordStates(load_encoder(self._name, self._layers), settings.device or "cpu")
         self._symmetrize, self._threads = settings.symmetrize, workers

@@ -1,6 +1,7 @@
 """Load an encoder from the Hub or a folder: only the layers that are used, and never its own code."""
 
-import warnings
+import hashlib
+from functools import cache
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, NamedTuple
@@ -10,12 +11,10 @@ from huggingface_hub import try_to_load_from_cache
 from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTokenizer
 from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
 
+from preorder_nn.alignment.models.base import DEFAULT_ENCODER
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.core.catalog.hub import hub_error
-from preorder_nn.core.errors import PreorderError, PreorderWarning
-
-DEFAULT_ENCODER = "sentence-transformers/LaBSE"
-SPARE_ENCODER = "google-bert/bert-base-multilingual-cased"
+from preorder_nn.core.errors import PreorderError
 
 _LOADING_ERRORS = (OSError, ValueError, RuntimeError, UnpicklingError)
 # The layer whose vectors match best across languages. Elsewhere it is two thirds of the way up.
@@ -44,19 +43,22 @@ def load_settings(name: str, revision: str | None = None) -> Any:
         raise _explained(name, error) from error
 
 
-def default_encoder() -> str:
-    """The spare one, with a warning, where only that can be had."""
-    try:
-        load_settings(DEFAULT_ENCODER)
-    except PreorderError as error:
-        try:
-            load_settings(SPARE_ENCODER)
-        except PreorderError:
-            raise error from error.__cause__
-        message = f"{DEFAULT_ENCODER} cannot be had, so {SPARE_ENCODER} aligns; its links are a little worse"
-        warnings.warn(message, PreorderWarning, stacklevel=2)
-        return SPARE_ENCODER
-    return DEFAULT_ENCODER
+def encoder_key(name: str) -> list[str | None]:
+    """For caches: it changes with the encoder's files, and needs no weights to be loaded."""
+    load_settings(name)
+    if not Path(name).is_dir():
+        return [name, commit_of(name)]
+    files = sorted(file.resolve() for file in Path(name).iterdir() if file.is_file())
+    return [_file_digest(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+
+
+@cache
+def _file_digest(path: Path, size: int, changed: int) -> str:
+    content = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 20):
+            content.update(block)
+    return content.hexdigest()
 
 
 def best_layers(name: str) -> int:
@@ -81,7 +83,7 @@ def load_encoder(name: str, layers: int | None = None, revision: str | None = No
     try:
         with quiet_transformers():
             model = encoder_class(settings).from_pretrained(
-                name, config=settings, weights_only=True, dtype=torch.float32, **options
+                name, config=settings, weights_only=True, dtype=torch.float32, use_kernels=False, **options
             )
             return LoadedEncoder(model, AutoTokenizer.from_pretrained(name, **options))
     except _LOADING_ERRORS as error:
@@ -93,13 +95,3 @@ def _explained(name: str, error: Exception) -> PreorderError:
         return PreorderError(f"cannot load {name!r}: {str(error).strip().partition(chr(10))[0]}")
     advice = f"Without a network, run `hf download {name} --local-dir DIR` elsewhere and name that folder"
     return PreorderError(f"cannot load the encoder: {hub_error(name, error)}. {advice}")
-
-
-def usable_device(name: str) -> torch.device:
-    """`auto` is the best at hand."""
-    try:
-        if name == "auto":
-            name = str(torch.accelerator.current_accelerator(check_available=True) or "cpu")
-        return torch.empty(0, device=name).device
-    except (RuntimeError, AssertionError, ImportError) as error:
-        raise PreorderError(f"cannot use the device {name!r}: {str(error).splitlines()[0]}") from error

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import torch
 
+from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.int8 import quantize
-from preorder_nn.alignment.pretrained.loading import LoadedEncoder, usable_device
+from preorder_nn.alignment.pretrained.loading import LoadedEncoder
 from preorder_nn.alignment.pretrained.subwords import Subwords
 
 _CPU_BATCH_TOKENS, _GPU_BATCH_TOKENS = 768, 16384
@@ -25,7 +26,7 @@ class SubwordStates:
     def __init__(self, encoder: LoadedEncoder, device: str = "cpu", int8: bool = True) -> None:
         self.subwords = Subwords(encoder.tokenizer)
         self._remembered: dict[tuple[int, ...], np.ndarray] = {}
-        self._device = usable_device(device)
+        self._device = resolve_device(device)
         self._model = encoder.model.eval().to(self._device)
         on_cpu = self._device.type == "cpu"
         self._batch_tokens = _CPU_BATCH_TOKENS if on_cpu else _GPU_BATCH_TOKENS

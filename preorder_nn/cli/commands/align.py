@@ -1,6 +1,5 @@
 """`preorder-nn align`"""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -10,14 +9,13 @@ from typing import Annotated, TextIO
 import typer
 
 from preorder_nn.alignment.links import format_links
-from preorder_nn.alignment.sides import guess_source, guess_target, peek, splits_otherwise
+from preorder_nn.alignment.pairs.reading import read_checked_pairs
 from preorder_nn.alignment.target_words import Splitter, target_splitter
 from preorder_nn.cli import language_options, options
-from preorder_nn.core.errors import PreorderError, PreorderWarning
+from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
-from preorder_nn.core.io.corpora.reader import read_pairs
 from preorder_nn.core.io.output import open_output, refuse_same_outputs
-from preorder_nn.core.languages import ENGLISH, NONE, language
+from preorder_nn.core.languages import NONE
 
 
 def align(
@@ -90,36 +88,25 @@ def align(
     inputs = [path for path in (source, target, learn_source, learn_target, encoder) if path]
     with ExitStack() as files:
         stream = files.enter_context(open_output(output, inputs))
-        sample, pairs = peek(read_pairs(source, target, corpus_format))
-        sources, targets = [text for text, _ in sample], [text for _, text in sample]
-        source_language = source_language or (
-            ENGLISH if pretokenized else _announced_guess(source, corpus_format, sources)
+        languages = source_language, target_language
+        corpus = read_checked_pairs(
+            source, target, corpus_format, *languages, assume_english=False, compose_source=False
         )
-        target_language = target_language or (
-            NONE if pretokenized else guess_target(source, target, corpus_format, targets)
-        )
+        pairs = corpus.pairs
+        target_language = NONE if pretokenized and not target_language else corpus.target_language
         if target_words:
             copy = files.enter_context(open_output(target_words, inputs))
             pairs = _copying_words(pairs, target_splitter(target_language), copy)
-        aligner = Aligner(target_language, pretokenized, settings, cache_dir, workers, source_language)
+        aligner = Aligner(target_language, pretokenized, settings, cache_dir, workers, corpus.source_language)
         if learn_source:
-            training = read_pairs(learn_source, learn_target, replace(corpus_format, split=learn_split))
-            alignments = aligner.align(training, pairs, only_held_out=True)
+            layout = replace(corpus_format, split=learn_split)
+            training = read_checked_pairs(
+                learn_source, learn_target, layout, *languages, assume_english=False
+            )
+            alignments = aligner.align(training.pairs, pairs, only_held_out=True)
         else:
             alignments = aligner.align(pairs)
         stream.writelines(format_links(links) + "\n" for links in alignments)
-
-
-def _announced_guess(source: Path, corpus_format: CorpusFormat, sample: list[str]) -> str:
-    """Spaces alone show the words of most languages, so nobody expects that they depend on a guess."""
-    guess = language(guess_source(source, corpus_format, sample))
-    if guess.spaced and splits_otherwise(guess.code, sample):
-        message = (
-            f"the links count {guess.name} words, as {source} suggests; a recipe that reads them needs "
-            f"source_language: {guess.code}. Give --source-language to choose"
-        )
-        warnings.warn(message, PreorderWarning, stacklevel=2)
-    return guess.code
 
 
 def _copying_words(

@@ -17,13 +17,12 @@ from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import LinkFormat
 from preorder_nn.alignment.metrics import SentenceScores
 from preorder_nn.alignment.oracle import oracle_order, reselect
-from preorder_nn.alignment.sides import guess_source, peek
+from preorder_nn.alignment.sides import read_source
 from preorder_nn.cli import language_options, options
 from preorder_nn.cli.tables import aligned
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
-from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.reorderer import Reorderer
@@ -78,12 +77,12 @@ def evaluate(
         names.append(chosen)
     rows: Iterator[OrderRow]
     if source and names and not order:
-        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
         reorderers = [_load_for(name, splitter) for name in names]
         lines = split_beside_links(link_file, source, sentences, splitter)
         rows = orders_of(reorderers, lines, workers)
     elif source and order and not names:
-        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
         checked = read_checked_orders(order, source, link_file, splitter, corpus_format, sentences)
         rows = (([one], links) for one, links in checked)
     elif order and not names:
@@ -113,15 +112,6 @@ def _report(summaries: dict[str, dict[str, Any]], signature: str, as_json: bool)
         own = f"{name:<14}{last[name]:>7.{digits}f}" + (f"  [{bounds}]" if bounds else "")
         lines.append(f"{own:<{41 if bounds else 21}}  {SOURCE_ORDER} {baseline[name]:.{digits}f}")
     return lines + counts
-
-
-def _read_source(
-    source: Path, corpus_format: CorpusFormat, pretokenized: bool, language: str | None
-) -> tuple[WordSplitter, Iterator[str]]:
-    """The splitter that `align` takes for this source, and its sentences."""
-    sample, sentences = peek(read_sentences(source, corpus_format))
-    language = language or (ENGLISH if pretokenized else guess_source(source, corpus_format, sample))
-    return WordSplitter(pretokenized, language=language), sentences
 
 
 def _load_for(name: str, splitter: WordSplitter) -> Reorderer:
@@ -160,7 +150,7 @@ def oracle(
     link_format = LinkFormat(one_based, swapped, possible)
     chosen: Iterator[list[int]]
     if source and not order:
-        splitter, sentences = _read_source(source, corpus_format, pretokenized, source_language)
+        splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
         lines = split_beside_links(LinkFile(align, link_format, corpus_format), source, sentences, splitter)
         chosen = (oracle_order(links, len(line.words)) for line, links in lines)
     elif order and not source:

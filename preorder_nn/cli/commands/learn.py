@@ -1,18 +1,22 @@
 """`preorder-nn learn` and `preorder-nn rules`"""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from preorder_nn.alignment.examples import read_aligned_lines, read_aligned_trees
+from preorder_nn.alignment.examples import read_aligned_trees, split_beside_links, without_verse_ranges
+from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import LinkFormat
-from preorder_nn.cli import options
+from preorder_nn.alignment.rules_folder import own_rules_folder
+from preorder_nn.alignment.sides import read_source
+from preorder_nn.cli import language_options, options
 from preorder_nn.core.catalog.registry import learning_teacher, load
-from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.text.words import WordSplitter
+from preorder_nn.core.languages import ENGLISH, language
 
 
 def learn(
@@ -35,25 +39,32 @@ def learn(
     quoting: options.Quoting = None,
     split: options.Split = None,
     subset: options.Subset = None,
+    source_language: language_options.SourceLanguage = None,
 ) -> None:
     """Learn a teacher's rules from word-aligned sentences."""
     link_format = LinkFormat(one_based, swapped, possible)
     corpus_format = CorpusFormat(
         input_format, column, None, align_column, header, quoting, split, subset, encoding
     )
-    trees = options.names_trees(corpus_format)
-    examples = (
-        read_aligned_trees(source, align, str(input_format), link_format, encoding)
-        if trees
-        else read_aligned_lines(
-            source, align, WordSplitter(pretokenized), link_format, encoding, corpus_format
-        )
-    )
-    # As in `reorder`, trees stay in this process.
-    workers = 1 if trees else workers
-    learning_teacher(teacher).learn(
-        examples, output, options.parse_options(option), cache_dir=cache_dir, workers=workers
-    )
+    learner, settings = learning_teacher(teacher), options.parse_options(option)
+    examples: Iterable[Any]
+    if options.names_trees(corpus_format):
+        if source_language:
+            raise PreorderError("--source-language has no effect with trees")
+        examples = read_aligned_trees(source, align, str(input_format), link_format, encoding)
+        workers = 1  # as in `reorder`, trees stay in this process
+    else:
+        splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
+        if splitter.language != ENGLISH and not pretokenized:
+            cause = (
+                f"is taken for {language(splitter.language).name}, but a teacher splits raw text as English; "
+                "give it --pretokenized text, or --source-language en if the links count English words"
+            )
+            raise InputError(source, None, cause)
+        link_file = LinkFile(align, link_format, corpus_format)
+        examples = without_verse_ranges(split_beside_links(link_file, source, sentences, splitter))
+    with own_rules_folder(output):
+        learner.learn(examples, output, settings, cache_dir=cache_dir, workers=workers)
 
 
 def rules(

@@ -1,20 +1,13 @@
 """Choose the aligner, the starting point and the teacher."""
 
 import json
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
-import torch
-
-from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings
-from preorder_nn.alignment.pretrained.loading import default_encoder, load_settings
+from preorder_nn.alignment.choice import FEW_PAIRS
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
-from preorder_nn.alignment.thot import import_thot
 from preorder_nn.core.catalog.registry import STUDENT_CONFIG, bundled_models, load
 from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.languages import ENGLISH, GENERIC, NONE
 from preorder_nn.student.from_pairs.plan import Plan
 from preorder_nn.student.from_pairs.trials import Trials
@@ -23,7 +16,6 @@ from preorder_nn.student.reorderer import Student
 
 NO_START = "none"
 
-_FEW_PAIRS = 20_000  # up to here an encoder's knowledge matters, and a CPU can afford to run it
 _FEW_LINKS = 0.4  # of the words; with fewer, the encoder does not know the language
 _LEARNING_TEACHER = "sibling-order"
 # One target of each common kind of word order, for a language that a student does not know.
@@ -31,32 +23,11 @@ _TYPICAL_TARGETS = ("tr", "hi", "fa", "zh", "ar", "fr", "vi", "de", "ru")
 _WRITTEN_TEACHER = "precedence-tuned-v2"
 
 
-def choose_aligner(name: str | None, encoder: str | None, pairs: int) -> dict[str, Any]:
-    """A recipe's `aligner`, which has been checked to be usable here."""
-    has_gpu = torch.accelerator.is_available()
-    if name is None:
-        is_affordable = pairs <= _FEW_PAIRS or has_gpu or encoder is not None
-        name = "eflomal" if not is_affordable else JOINT if find_spec("thot") else NEURAL
-    settings = check_options(AlignerSettings, {"model": name, "encoder": encoder}, "train")
-    keys: dict[str, Any] = {"model": name}
-    if name != NEURAL:
-        import_thot()
-        keys |= {"stem": 5} if pairs <= _FEW_PAIRS else {}  # a small corpus shows most word forms only once
-    if settings.uses_encoder:
-        keys |= {"device": "auto"} if has_gpu else {}
-        try:
-            keys["encoder"] = encoder or default_encoder()
-            load_settings(keys["encoder"])
-        except PreorderError as error:
-            raise PreorderError(f"{error}. Or train without one, with --aligner eflomal") from error
-    return keys
-
-
 def fill_in(plan: Plan, pairs: int, init: str | None, workspace: Workspace, workers: int | None) -> None:
     """Align the pairs, and then set the plan's start, encoder and teacher."""
     trials = Trials(RecipeCorpus(**plan.corpus), workspace.cache, workers)
     language = plan.corpus["source_language"]
-    suits_encoder = pairs <= _FEW_PAIRS and trials.linked >= _FEW_LINKS
+    suits_encoder = pairs <= FEW_PAIRS and trials.linked >= _FEW_LINKS
     encoder = plan.corpus["aligner"].get("encoder") if suits_encoder else None
     if init is not None:
         plan.start = None if init == NO_START else init

@@ -3,20 +3,22 @@
 from pathlib import Path
 from typing import Any
 
+from preorder_nn.alignment.choice import choose_aligner
+from preorder_nn.alignment.held_out import hold_out
+from preorder_nn.alignment.pairs.reading import read_checked_pairs
 from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
-from preorder_nn.alignment.sides import guess_source, guess_target
 from preorder_nn.alignment.target_words import target_splitter
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
-from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
+from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.languages import NONE, language
 from preorder_nn.core.languages.detection import SAMPLE_LINES
 from preorder_nn.core.text.words import WordSplitter
-from preorder_nn.student.from_pairs.choices import NO_START, choose_aligner, fill_in
+from preorder_nn.student.from_pairs.choices import NO_START, fill_in
 from preorder_nn.student.from_pairs.plan import Plan
-from preorder_nn.student.from_pairs.workspace import Workspace, hold_out
+from preorder_nn.student.from_pairs.workspace import Workspace
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.recipe import load_recipe
 from preorder_nn.student.train.training import train_student
@@ -64,27 +66,27 @@ def train(
     if unknown := corpus_format.keys() - CorpusFormat.__dataclass_fields__.keys():
         raise PreorderError(f"train has no option {min(unknown)!r}")
     layout = CorpusFormat(**corpus_format)
-    pairs = list(read_pairs(source, target, layout))
+    checked = read_checked_pairs(source, target, layout, source_language, target_language)
+    pairs = list(checked.pairs)
     training, held_out = hold_out(pairs)
     more = list(read_sentences(text, CorpusFormat(encoding=layout.encoding))) if text else []
     if text and not any(line.strip() for line in more):
         raise InputError(text, None, "holds no text")
-    sources, targets = map(list, zip(*pairs[:SAMPLE_LINES], strict=True))
-    own = language(source_language or guess_source(source, layout, sources))
-    other = language(target_language or guess_target(source, target, layout, targets))
+    own, other = language(checked.source_language), language(checked.target_language)
     # What is missing must show before the long work, and before the folder is taken.
     settings = {"source_language": own.code, "target_language": other.code, "pretokenized": pretokenized}
     settings |= {"target_language": NONE} if pretokenized and not target_language else {}
     target_splitter(str(settings["target_language"]))
     splitter = WordSplitter(pretokenized, language=own.code)
     words = _count_words([line for line, _ in training], splitter)
-    linking = choose_aligner(aligner, encoder, len(training))
+    aligning = choose_aligner(len(training), aligner, encoder)
+    linking = {"model": aligning.model} | aligning.model_dump(exclude_defaults=True)
     if init not in (None, NO_START) and not isinstance(load(str(init), source_language=own.code), Student):
         raise PreorderError(f"init: {init} is not a student")
 
     workspace = Workspace(Path(output).resolve(), Path(cache_dir).resolve() if cache_dir else None)
     workspace.claim([pairs, more, settings, linking, init, steps])
-    workspace.note(f"From {own.name} to {other.name}, with the aligner {linking['model']}.")
+    workspace.note(f"From {own.name} to {other.name}, with the aligner {aligning.model}.")
     workspace.note(f"There are {len(training):,} pairs to learn from, and {len(held_out):,} are held out.")
     corpus = {**workspace.write_pairs("train", training), **settings, "aligner": linking}
     plan = Plan(corpus | {"dev": workspace.write_pairs("dev", held_out)}, words, steps=steps)

@@ -11,30 +11,9 @@ import yaml
 
 from preorder_nn.alignment.aligner import TextPair
 from preorder_nn.core.catalog.registry import STUDENT_CONFIG
-from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.reorderer import digest
-
-MIN_PAIRS = 100
-_HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 1000
-
-
-def hold_out(pairs: Sequence[TextPair]) -> tuple[list[TextPair], list[TextPair]]:
-    """Training and held-out pairs. A hash of the source decides, so copies of a sentence stay on one side."""
-    usable = [pair for pair in pairs if pair[0].strip() and pair[1].strip()]
-    keys = [digest("".join(source.split()).casefold()) for source, _ in usable]
-    distinct = sorted(set(keys))
-    if len(distinct) < MIN_PAIRS:
-        raise PreorderError(
-            f"there are {len(distinct)} different pairs with words on both sides; training needs at least "
-            f"{MIN_PAIRS}, and gains little from fewer than 1,000"
-        )
-    held = set(distinct[: min(_MAX_HELD_OUT, round(_HELD_OUT_SHARE * len(distinct)))])
-    rows = list(zip(keys, usable, strict=True))
-    # One copy of each, in the order of the hashes, which mixes the corpus's parts.
-    return [pair for key, pair in rows if key not in held], [
-        *dict(sorted(r for r in rows if r[0] in held)).values()
-    ]
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""What every command that learns from pairs checks first."""

@@ -15,24 +15,25 @@ from preorder_nn.core.languages.detection import (
     language_named,
     language_of_script,
 )
+from preorder_nn.core.languages.letter_marks import LetterMarks, learn_letter_marks
 from preorder_nn.core.languages.segmenters import segmenter_of
 from preorder_nn.core.languages.table import TABLE
 from preorder_nn.core.runtime.extras import require
+from preorder_nn.core.text.splitting.inner_marks import word_mender
 from preorder_nn.core.text.splitting.other_languages import join_inner_dots
 
 __all__ = [
-    "LANGUAGES",
+    "LetterMarks",
     "Splitter",
     "guess_language",
     "language_named",
     "language_of_script",
+    "learn_letter_marks",
     "target_splitter",
     "warn_if_unsplit",
 ]
 
 Splitter = Callable[[str], list[str]]
-
-LANGUAGES = tuple(TABLE)  # those with a row of their own; any other code works too
 
 # Marks and joiners stay in their word, which Devanagari and Urdu need.
 _WORD = r"[\p{L}\p{N}_](?:[\p{L}\p{N}\p{M}\p{Cf}_]|(?<=\d)[.,](?=\d))*+"
@@ -45,8 +46,10 @@ _WITHOUT_SPACES = regex.compile("(?V1)" + "|".join({row.letters for row in TABLE
 
 
 @cache
-def target_splitter(language: str) -> Splitter:
+def target_splitter(language: str, letter_marks: LetterMarks | None = None) -> Splitter:
     """Any language code works. `generic` cuts at spaces and punctuation; `none` takes tokenised text.
+
+    `letter_marks` are those that `learn_letter_marks` found in the training text.
 
     >>> target_splitter("tr")("Ankara'da 19. gün 3,5 saat.")
     ['Ankara', "'da", '19.', 'gün', '3,5', 'saat', '.']
@@ -59,9 +62,10 @@ def target_splitter(language: str) -> Splitter:
         return partial(moses.MosesTokenizer(own.code).tokenize, escape=False)
     find_words = _BY_APOSTROPHE[own.apostrophe].findall
     if own.segmenter is None:
+        mend = word_mender(own, letter_marks)
         if own.ordinal_dots:
-            return lambda text: join_inner_dots(text, find_words(text), own)
-        return find_words
+            return lambda text: join_inner_dots(text, mend(text, find_words(text)), own)
+        return lambda text: mend(text, find_words(text))
     segment = segmenter_of(own)
     if own.segmenter.startswith("mecab"):
         return lambda text: list(segment(text))

@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeVar
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.orders.permutations import check_permutation, invert
-from preorder_nn.core.text.line import Span, SplitLine, find_spans
+from preorder_nn.core.text.line import SPLITTER_VERSION, Span, SplitLine, find_spans
 from preorder_nn.core.text.natural import natural_gaps
-from preorder_nn.core.text.splitting.japanese import join_japanese
+from preorder_nn.core.text.splitting.segmented import join_unspaced
 
 __all__ = ["Proposal", "Reordering", "Spacing", "check_permutation", "check_spacing", "invert"]
 
@@ -52,6 +52,7 @@ class Reordering:
     failed: bool = False  # a sentence had no usable parse, and kept its order
     keeps_spaces: bool = field(default=False, repr=False)  # inside the words of `text`, as in release 0.1
     unspaced: bool = field(default=False, repr=False)  # the source is raw Japanese, and so is `text`
+    splitter_version: int = field(default=SPLITTER_VERSION, repr=False, compare=False)  # for `natural_text`
 
     def __post_init__(self) -> None:
         check_permutation(self.order, len(self.words))
@@ -60,7 +61,12 @@ class Reordering:
     def of_line(line: SplitLine, order: list[int]) -> "Reordering":
         """The result for a line that the word splitter cut."""
         return Reordering(
-            line.words, order, line.source, keeps_spaces=line.version == 1, unspaced=line.is_unspaced
+            line.words,
+            order,
+            line.source,
+            keeps_spaces=line.version == 1,
+            unspaced=line.is_unspaced,
+            splitter_version=line.version,
         )
 
     @property
@@ -89,7 +95,7 @@ class Reordering:
     def text(self) -> str:
         """The reordered line: `spaced_text`, except that raw Japanese stays without spaces."""
         if self.unspaced and self.source is not None and not self.markers and not self.dropped:
-            return join_japanese(self.source, self.spans, self.order)
+            return join_unspaced(self.source, self.spans, self.order)
         return self.spaced_text
 
     @property
@@ -127,7 +133,7 @@ class Reordering:
             return source
         elif self.unspaced:
             return self.text
-        gaps = natural_gaps(source, self.spans, order)
+        gaps = natural_gaps(source, self.spans, order, self.splitter_version)
         return "".join(chain.from_iterable(zip(gaps, [*self.tokens, ""], strict=True)))
 
     def as_text(self, spacing: Spacing) -> str:

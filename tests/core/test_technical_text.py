@@ -251,4 +251,4 @@ def test_hostile_repetition_passes(unit):
 def test_a_splitter_version_must_exist():
     assert load("identity", splitter_version=1).signature != load("identity").signature
     with pytest.raises(PreorderError, match="splitter_version"):
-        load("identity", splitter_version=4)
+        load("identity", splitter_version=5)

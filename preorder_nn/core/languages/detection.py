@@ -1,6 +1,7 @@
 """Tell a text's language from its file's suffix, its column's name or its script."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -19,6 +20,12 @@ _FILE_WORDS = """
 _NOT_LANGUAGES = frozenset(_FILE_WORDS.split())
 _REGIONS = frozenset(["jp", "kr", "cn", "tw", "hk", "us", "gb", "br", "hans", "hant"])
 _KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
+# Han letters alone are a Japanese heading, unless they hold one of these.
+_CHINESE_WORDS = regex.compile("[的了是这這们們个吗嗎你他她我在和不有为说，]")
+_SEGMENTED = {row.code: row.letters for row in TABLE.values() if row.segmenter}
+_SEGMENTED_CLASS = "".join(sorted(set(_SEGMENTED.values())))
+_SEGMENTED_LETTER = regex.compile(f"(?V1)[{_SEGMENTED_CLASS}]")
+_OTHER_WORD = regex.compile(rf"(?V1)[\p{{L}}--[{_SEGMENTED_CLASS}]]++")
 
 
 def guess_language(path: Path, sentences: Iterable[str]) -> str:
@@ -57,6 +64,28 @@ def looks_english(sentences: Iterable[str]) -> bool:
     """A suffix such as `.sov` is some language's code too, but no other language says "the" so often."""
     words = " ".join(islice(sentences, SAMPLE_LINES)).lower().split()
     return words.count("the") > len(words) / 40 and language_of_script(words) == GENERIC
+
+
+def language_of_line(line: str) -> str:
+    """For one line of no known language: the language whose segmenter most of its letters need, if any.
+
+    >>> [language_of_line(line) for line in ("나는 Python을 쓴다", "京都大学", "我的书", "He wrote 本.")]
+    ['ko', 'ja', 'zh', 'generic']
+    """
+    if line.isascii() or not _SEGMENTED_LETTER.search(line):
+        return GENERIC
+    # Names in Latin letters are common in such text, and have many more letters to the word.
+    if len(_SEGMENTED_LETTER.findall(line)) <= len(_OTHER_WORD.findall(line)):
+        return GENERIC
+    counts = {code: len(_finder(letters)(line)) for code, letters in _SEGMENTED.items()}
+    if not _KANA.search(line) and (counts["ko"] or _CHINESE_WORDS.search(line)):
+        del counts["ja"]
+    return max(counts, key=counts.__getitem__)
+
+
+@cache
+def _finder(letters: str) -> Callable[[str], list[str]]:
+    return regex.compile(f"(?V1){letters}").findall
 
 
 def language_of_script(sentences: Iterable[str]) -> str:

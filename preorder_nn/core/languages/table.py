@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from preorder_nn.core.errors import PreorderError
 
@@ -11,6 +11,17 @@ GENERIC = "generic"  # any language that is written with spaces
 NONE = "none"  # text that is split already
 
 SegmenterName = Literal["mecab", "mecab-ko", "jieba", "icu"]
+
+APOSTROPHES = "'’‘`´"
+
+
+class LetterMarks(NamedTuple):
+    """Punctuation and symbols that are letters, by where in a word they may stand."""
+
+    inside: str = ""
+    first: str = ""
+    last: str = ""
+    last_after: str = ""  # the only letters that a `last` mark follows, if not all
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,7 @@ class Language:
         continuations: Words that carry a sentence on after a stop.
         ordinal_dots: Whether "3." is an ordinal number, even before a capital.
         apostrophe: Whether an apostrophe inside a word starts a "suffix" or ends a "prefix" word.
+        letter_marks: The marks that its spelling uses as letters.
         moses: Whether the Moses tokeniser splits and joins it as a target.
         bleu_tokenizer: sacreBLEU's tokeniser for it.
         head_first_phrases: Whether a content word comes before its particles and endings.
@@ -42,6 +54,7 @@ class Language:
     continuations: frozenset[str] = frozenset()
     ordinal_dots: bool = False
     apostrophe: Literal["suffix", "prefix"] | None = None
+    letter_marks: LetterMarks = LetterMarks()  # noqa: RUF009
     moses: bool = False
     bleu_tokenizer: str = "intl"
     head_first_phrases: bool = False
@@ -66,6 +79,12 @@ _WITH_ORDINAL_DOTS = """
     hu Hungarian, is Icelandic, lb Luxembourgish, lv Latvian, nb Norwegian Bokmål, nn Norwegian Nynorsk,
     no Norwegian, pl Polish, sk Slovak, sl Slovene, sr Serbian
 """
+_WITH_LAST_APOSTROPHE = """
+    he Hebrew, yi Yiddish, mt Maltese, cak Kaqchikel, kek Q'eqchi', quc K'iche', tzh Tzeltal, tzo Tzotzil,
+    yua Yucatec Maya
+"""
+_WITH_FIRST_APOSTROPHE = "af Afrikaans, ha Hausa, haw Hawaiian, sm Samoan, ty Tahitian"
+_LAST_APOSTROPHE, _FIRST_APOSTROPHE = LetterMarks(last=APOSTROPHES), LetterMarks(first=APOSTROPHES)
 # Where several share a script, the first is the one that the script suggests.
 _ROWS = [
     Language(
@@ -105,11 +124,15 @@ _ROWS = [
     Language("ca", "Catalan", apostrophe="prefix"),
     # A name's suffix is set off with an apostrophe, and the suffix is what a preposition aligns to.
     Language("tr", "Turkish", ordinal_dots=True, apostrophe="suffix", bleu_tokenizer="13a"),
-    Language("el", "Greek", stops=(";",)),
+    Language("el", "Greek", stops=(";",), letter_marks=_LAST_APOSTROPHE),
     Language("am", "Amharic", stops=("፡፡", "::")),
     Language("ti", "Tigrinya", stops=("፡፡", "::")),
     Language("hi", "Hindi"),
     Language("ur", "Urdu"),
+    Language("uz", "Uzbek", letter_marks=LetterMarks(last=APOSTROPHES, last_after="ogOG")),
+    Language("hch", "Wixarika", letter_marks=LetterMarks(first="+" + APOSTROPHES, last="+")),
+    *(Language(code, name, letter_marks=_LAST_APOSTROPHE) for code, name in _named(_WITH_LAST_APOSTROPHE)),
+    *(Language(code, name, letter_marks=_FIRST_APOSTROPHE) for code, name in _named(_WITH_FIRST_APOSTROPHE)),
     *(Language(code, name, ordinal_dots=True) for code, name in _named(_WITH_ORDINAL_DOTS)),
     Language(GENERIC, "any spaced language", bleu_tokenizer="13a"),
     Language(NONE, "text that is split already", bleu_tokenizer="none"),

@@ -9,8 +9,8 @@ from preorder_nn.core import languages
 Span = tuple[int, int]
 
 # A change to any line's words or order needs a new version, because stored orders and trained translation
-# models depend on the old ones. Versions 2 and 3 give the same English words.
-SPLITTER_VERSION = 3
+# models depend on the old ones. docs/upgrading.md says what each one changed.
+SPLITTER_VERSION = 4
 
 # The languages of versions 1 and 2.
 ENGLISH, JAPANESE = SOURCE_LANGUAGES = ("en", "ja")

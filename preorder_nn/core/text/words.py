@@ -12,6 +12,7 @@ import regex
 from preorder_nn.core import languages
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.files import MAX_LINE_BYTES, is_too_long
+from preorder_nn.core.languages.detection import language_of_line
 from preorder_nn.core.text.line import (
     ENGLISH,
     JAPANESE,
@@ -24,9 +25,11 @@ from preorder_nn.core.text.line import (
 from preorder_nn.core.text.plain import plain_form, plain_forms, plain_forms_of_line
 from preorder_nn.core.text.splitting.abbreviations import LABELS, ends_sentence, find_labels
 from preorder_nn.core.text.splitting.chunks import WORDS_OF_CHUNK
+from preorder_nn.core.text.splitting.inner_dots import abbreviation_dots
+from preorder_nn.core.text.splitting.inner_marks import word_mender
 from preorder_nn.core.text.splitting.japanese import split_japanese
 from preorder_nn.core.text.splitting.markup import BREAK, LANGUAGE_TOKEN, Markup, find_markup
-from preorder_nn.core.text.splitting.other_languages import chunk_splitter, join_inner_dots
+from preorder_nn.core.text.splitting.other_languages import chunk_splitter, join_inner_dots, with_dots
 from preorder_nn.core.text.splitting.subwords import (
     JOINER,
     STARTS_WORD,
@@ -53,6 +56,7 @@ class WordSplitter:
         protect: Regular expressions whose matches are cut only at white space, and move as one.
         version: An earlier one gives the words and sentences that orders stored with it index.
         language: Any ISO 639 or FLORES code. A language whose words need a dictionary needs an extra.
+            With "generic", a line in the script of such a language is split as that language.
     """
 
     def __init__(
@@ -79,6 +83,9 @@ class WordSplitter:
             raise PreorderError(f"a line is longer than the limit of {MAX_LINE_BYTES:,} bytes")
         if self.version > 1 and has_pieces(source):
             return self._split_pieces(source, words)
+        own = self.for_line(source) if self.language == languages.GENERIC and words is None else self
+        if own is not self:
+            return own(source)
         line = self._split(source, words)
         if self.version > 1 and "\\" in source and ("\\'" in source or '\\"' in source):
             spans = find_spans(source, line.words)
@@ -90,6 +97,13 @@ class WordSplitter:
     def with_version(self, version: int) -> "WordSplitter":
         """A splitter with the same settings, of another version."""
         return WordSplitter(self.pretokenized, self.protect, version, self.language)
+
+    def for_line(self, text: str) -> "WordSplitter":
+        """This one, unless it knows no language and the script shows that spaces do not part the words."""
+        if self.language != languages.GENERIC or self.version < 4 or self.pretokenized:
+            return self
+        code = language_of_line(text)
+        return self if code == self.language else WordSplitter(False, self.protect, self.version, code)
 
     @property
     def _reads_other_language(self) -> bool:
@@ -119,11 +133,12 @@ class WordSplitter:
     def _split(self, source: str, words: list[str] | None = None) -> SplitLine:
         is_raw = words is None
         whole = self._whole_spans(source)
-        markup = find_markup(source, whole) if self.version > 1 else None
+        markup = find_markup(source, whole, self.version) if self.version > 1 else None
         if markup and self._reads_other_language:
             markup.frames = [span for span in markup.frames if not _ORDINAL.match(source, span[0])]
         if words is None:
             words = self._split_raw(source, merge_spans([*whole, *_own_words(markup)]) if markup else whole)
+        abbreviations = self._mend(source, words) if is_raw and self.version > 3 else None
         plain = plain_forms_of_line(source, words) if is_raw else plain_forms(words)
         line = SplitLine(source, words, plain, not is_raw, version=self.version, language=self.language)
         if self.version > 1:
@@ -131,6 +146,8 @@ class WordSplitter:
                 _part_stops_from_letters(line, whole)
             if not LABELS.isdisjoint(line.plain):
                 _freeze_labels(line)
+            if abbreviations:
+                _freeze_abbreviations(line, abbreviations)
             if "(s)" in source or "&" in source:
                 line.plain = [_INTERFACE_MARK.sub(r"\1", word) for word in line.plain]
         if whole or markup is not None:
@@ -139,6 +156,17 @@ class WordSplitter:
             if markup:
                 _apply_markup(line, markup, places)
         return line
+
+    def _mend(self, text: str, words: list[str]) -> set[str] | None:
+        """Join the `words` that a mark of their own parted, and return those that got a dot back."""
+        is_english = self.language == ENGLISH
+        if not is_english or not text.isascii():
+            words[:] = word_mender(languages.language(self.language))(text, words)
+        if "." not in words[1:-1] or not (dots := abbreviation_dots(text, words, is_english)):
+            return None
+        abbreviations = {words[at - 1] + "." for at in dots}
+        words[:] = with_dots(words, set(dots))
+        return abbreviations
 
     def _whole_spans(self, text: str) -> list[Span]:
         may_have_tags = "<" in text or "{" in text
@@ -169,7 +197,8 @@ class WordSplitter:
 
     def _split_chunks(self, text: str) -> Iterator[str]:
         if self._reads_other_language:
-            return chain.from_iterable(map(chunk_splitter(languages.language(self.language)), text.split()))
+            split_chunk = chunk_splitter(languages.language(self.language), self.version)
+            return chain.from_iterable(map(split_chunk, text.split()))
         split = WORDS_OF_CHUNK[self.version].__getitem__
         if self.language == JAPANESE:
             return chain.from_iterable(split_japanese(chunk, split) for chunk in text.split())
@@ -244,13 +273,23 @@ def _freeze_labels(line: SplitLine) -> None:
     )
 
 
+def _freeze_abbreviations(line: SplitLine, abbreviations: set[str]) -> None:
+    """No reorderer knows "Smt." or "Rs.", so each is tied to the name or number that follows."""
+    ties = [
+        (index, index + 2)
+        for index, (word, following) in enumerate(pairwise(line.words))
+        if word in abbreviations and following[0].isalnum() and not following[0].islower()
+    ]
+    line.frozen = merge_spans([*line.frozen, *ties])
+
+
 def _apply_markup(line: SplitLine, markup: Markup, places: "_Places") -> None:
     frozen = [*line.frozen, *places.ranges([*markup.code, *markup.frozen])]
     marks = []
     for name, opener, closer in markup.pairs:
         if places.is_words(opener) and places.is_words(closer):
             marks += [(places.range(opener), f"<{name}"), (places.range(closer), f"</{name}")]
-            frozen += places.ranges([closer])
+            frozen += places.ranges([opener, closer] if markup.is_usfm else [closer])
         else:  # given words, such as "**strong", hold their marks
             frozen += places.ranges([(opener[0], closer[1])])
     line.frozen = merge_spans(frozen)
@@ -262,7 +301,7 @@ def _apply_markup(line: SplitLine, markup: Markup, places: "_Places") -> None:
         if span[0] not in in_frozen or frozen_ends.get(span[0]) == span[1]
     ]
     fixed = [places.range(span) for span in markup.frames]
-    if "\\" in line.source:
+    if "\\" in line.source and not markup.is_usfm:
         fixed += [(index, index + 1) for index, word in enumerate(line.words) if _holds_break(word, line)]
     line.fixed = merge_spans(
         [span for span in fixed if span[0] < span[1] and in_frozen.isdisjoint(range(*span))]

@@ -64,6 +64,7 @@ def _put_first(token: str, result: Reordering, source: Sentence) -> Reordering:
         failed=result.failed,
         keeps_spaces=result.keeps_spaces,
         unspaced=result.unspaced,
+        splitter_version=result.splitter_version,
     )
 
 
@@ -108,8 +109,10 @@ def possible_results(
         # The text shows how the words were split, so the splitter and its settings are not needed.
         words = [tokens[place] for place in invert(order)]
         if _are_words_of(source, words):
-            unspaced = not splitter.pretokenized and not language(splitter.language).spaced
-            return [Reordering(words, list(order), source, unspaced=unspaced)]
+            unspaced = not splitter.pretokenized and not language(splitter.for_line(source).language).spaced
+            return [
+                Reordering(words, list(order), source, unspaced=unspaced, splitter_version=splitter.version)
+            ]
     fits, errors = [], []
     for version in versions_from(splitter.version):
         try:
@@ -143,7 +146,7 @@ def _fit(
     if len(words) != len(order):
         raise PreorderError(f"the order has {len(order)} words, but {source!r:.80} has {len(words)}")
     result = Reordering(words, list(order), source_text(source), keeps_spaces=splitter.version == 1)
-    result.unspaced = line.is_unspaced
+    result.unspaced, result.splitter_version = line.is_unspaced, splitter.version
     if text is not None and not _is_text_of(result, text, markers):
         raise PreorderError(f"{text!r:.80} is not {source!r:.80} in the stored order")
     return result

@@ -126,7 +126,7 @@ class Orders:
                     return result
         raise PreorderError(
             f"{describe_doubt(sentence, *results[:2])}; say which made the column {self.order_column!r}: "
-            f"splitter_version=1 is that of release 0.1, 2 that of 0.2, and {SPLITTER_VERSION} today's"
+            f"splitter_version=1 is that of release 0.1, and {SPLITTER_VERSION} is today's"
         )
 
     def _in_each_version(self, sentence: Sentence) -> Iterator[Reordering]:

@@ -58,7 +58,7 @@ _OTHER_STARTERS = """
     Otherwise Instead Finally Afterwards Sometimes Perhaps Maybe Yes Is Are Was Were Do Does Did Has Have
     Had Can Could Would Should Please Let See Note Use Click Select Make Thank Thanks
 """
-_STARTERS = frozenset([*_PHRASE_OPENERS.split(), *_OTHER_STARTERS.split()])
+STARTERS = frozenset([*_PHRASE_OPENERS.split(), *_OTHER_STARTERS.split()])
 _OPENS_PHRASE = frozenset([*_PHRASE_OPENERS.split(), "if", "when", "because", "that", "while", "but"])
 _CLOSERS = frozenset("\"')]")
 _STOPS = frozenset(".?!")
@@ -127,7 +127,7 @@ def ends_sentence(plain: list[str], index: int) -> bool:
         return False
     first, second = plain[start : start + 2]
     is_negation = second == "n't" or (first == "No" and second.islower())
-    if first not in _STARTERS and not is_negation and word != "etc.":
+    if first not in STARTERS and not is_negation and word != "etc.":
         return False
     if len(word) == 2 and (plain[index - 1][-1] == "." or second in (",", "et", "and", "(")):
         return first in ("However", "Then")  # an initial: "Dr. J. He", "by K. He et al."

@@ -55,4 +55,4 @@ def _is_complete(text: str, start: int, end: int) -> bool:
 
 
 # By splitter version.
-WORDS_OF_CHUNK = {1: Memo(_split_prose), **dict.fromkeys([2, 3], Memo(_split_prose_and_code))}
+WORDS_OF_CHUNK = {1: Memo(_split_prose), **dict.fromkeys([2, 3, 4], Memo(_split_prose_and_code))}

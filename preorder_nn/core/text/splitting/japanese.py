@@ -6,22 +6,15 @@ from itertools import accumulate, pairwise
 import regex
 
 from preorder_nn.core.languages.segmenters import mecab
-from preorder_nn.core.languages.table import TABLE
 from preorder_nn.core.text.splitting.segmented import (
     MARK,
     MAX_SEGMENTED,
     UNREADABLE,
     SplitChunk,
-    join_unspaced,
 )
-
-__all__ = ["CONTINUATIONS", "join_japanese", "mecab", "split_japanese"]
 
 _LETTERS = r"\p{Han}\p{Hiragana}\p{Katakana}ー〆ｰﾞﾟ"
 _RUN = regex.compile(rf"[{_LETTERS}][{_LETTERS}\p{{M}}]*+")
-
-CONTINUATIONS = TABLE["ja"].continuations
-join_japanese = join_unspaced
 
 
 def split_japanese(chunk: str, split_other: SplitChunk) -> Iterator[str]:

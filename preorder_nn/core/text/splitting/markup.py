@@ -8,6 +8,7 @@ import regex
 
 from preorder_nn.core.text.line import Span
 from preorder_nn.core.text.splitting.code_patterns import LINE_BREAK, MODIFIER_KEY, WINDOWS_ROOT
+from preorder_nn.core.text.splitting.usfm import find_usfm
 from preorder_nn.core.text.splitting.word_patterns import TAG
 
 # Multilingual corpora name each line's target language at its start.
@@ -80,9 +81,10 @@ class Markup:
     code: list[Span] = field(default_factory=list)  # each is cut only at white space
     frozen: list[Span] = field(default_factory=list)  # each is cut as usual
     pairs: list[tuple[str, Span, Span]] = field(default_factory=list)
+    is_usfm: bool = False  # so a backslash starts a marker, and no escape
 
 
-def find_markup(text: str, taken: list[Span]) -> Markup | None:
+def find_markup(text: str, taken: list[Span], version: int) -> Markup | None:
     """None for plain prose. Nothing is found that starts or ends inside a span of `taken`."""
     text = text.rstrip()
     has_signs = bool(_SIGNS.search(text) or ("(" in text and text.count("(") > text.count(" (")))
@@ -98,6 +100,9 @@ def find_markup(text: str, taken: list[Span]) -> Markup | None:
 
     for span in taken:
         take(*span)
+    if version > 3 and "\\" in text and (usfm := find_usfm(text)):
+        pairs = [pair for pair in usfm.pairs if take(*pair[1]) and take(*pair[2])]
+        return Markup([span for span in sorted(usfm.frames) if take(*span)], pairs=pairs, is_usfm=True)
     markup = Markup()
     if has_signs:
         markup.code = [span for span in _code(text) if _is_balanced(text[slice(*span)]) and take(*span)]

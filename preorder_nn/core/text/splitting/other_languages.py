@@ -7,13 +7,15 @@ import regex
 
 from preorder_nn.core.languages.table import Language
 from preorder_nn.core.runtime.memo import Memo
-from preorder_nn.core.text.line import SPLITTER_VERSION, find_spans
+from preorder_nn.core.text.line import find_spans
 from preorder_nn.core.text.splitting.chunks import WORDS_OF_CHUNK
 from preorder_nn.core.text.splitting.segmented import SplitChunk, split_segmented
 
 # Other English abbreviations are ordinary words elsewhere: "al." and "sen." end Turkish sentences.
 _SHARED_ABBREVIATIONS = frozenset(["Dr.", "Mr.", "Mrs.", "Ms.", "Mme.", "Prof.", "St.", "Jr.", "etc.", "vs."])
 _DOTTED_WORD = regex.compile(r"\p{L}{2,}\.")
+# Verbs of one syllable, which look like initials, and end most sentences of their languages.
+_LAST_WORDS = frozenset("है. हैं. था. थी. थे. थीं. हो. हूं. हूँ. की. दी. ली. छ. છે. છો. છું. ਹੈ.".split())  # noqa: SIM905
 _ENGLISH_CLITIC = regex.compile(r"(?i)n['’]t|['’](?:s|re|ve|ll|d|m|t)")
 _AT_APOSTROPHE = {
     "suffix": regex.compile(r"(?<=^[\w.,-]++)(?=['’]\p{L}++$)"),
@@ -24,23 +26,25 @@ _LONGEST_ABBREVIATION = 4
 
 
 @cache
-def chunk_splitter(language: Language) -> SplitChunk:
+def chunk_splitter(language: Language, version: int) -> SplitChunk:
     """Cuts text that has no white space."""
-    split = Memo(partial(_split_spaced, language)).__getitem__
+    split = Memo(partial(_split_spaced, language, version)).__getitem__
     if language.segmenter is None:
         return split
     return Memo(lambda chunk: tuple(split_segmented(chunk, language, split))).__getitem__
 
 
-def _split_spaced(language: Language, chunk: str) -> tuple[str, ...]:
+def _split_spaced(language: Language, version: int, chunk: str) -> tuple[str, ...]:
     words: list[str] = []
-    for word in WORDS_OF_CHUNK[SPLITTER_VERSION][chunk]:
+    for word in WORDS_OF_CHUNK[max(version, 3)][chunk]:
         before = words[-1] if words else ""
         if (before[-1:].isalnum() and _ENGLISH_CLITIC.fullmatch(word)) or (
             before and before + word in language.stops
         ):
             words[-1] += word
-        elif _DOTTED_WORD.fullmatch(word) and word not in _SHARED_ABBREVIATIONS:
+        elif (_DOTTED_WORD.fullmatch(word) and word not in _SHARED_ABBREVIATIONS) or (
+            version > 3 and word in _LAST_WORDS
+        ):
             words += [word[:-1], "."]
         else:
             words.append(word)
@@ -58,7 +62,11 @@ def join_inner_dots(text: str, words: list[str], language: Language) -> list[str
     """
     if "." not in words[1:-1]:
         return words
-    dots = set(_inner_dots(text, words, language))
+    return with_dots(words, set(_inner_dots(text, words, language)))
+
+
+def with_dots(words: list[str], dots: set[int]) -> list[str]:
+    """The words, with the dots at these places joined to the word before."""
     return [word + "." * (at + 1 in dots) for at, word in enumerate(words) if at not in dots]
 
 

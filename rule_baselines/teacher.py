@@ -36,11 +36,12 @@ class Teacher(BaseReorderer, Generic[T]):
     def __init__(self, *, parser: str | None = None, **options: Any) -> None:
         super().__init__(**options)
         self.parser = SpacyParser(parser, self.cache_dir)
-        if options.get("source_language") is not None:
-            source, target = getattr(self, "languages", (ENGLISH, "any"))
-            # Rules for any target may as well have been learned with another language's parser.
-            if parser is None or target != "any":
-                self.read_language(source)
+        source, target = getattr(self, "languages", (ENGLISH, "any"))
+        if parser is None and source == ENGLISH:
+            self.own_language = ENGLISH
+        # Rules for any target may as well have been learned with another language's parser.
+        if options.get("source_language") is not None and (parser is None or target != "any"):
+            self.read_language(source)
 
     @staticmethod
     @abstractmethod

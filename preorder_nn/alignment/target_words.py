@@ -62,7 +62,7 @@ def target_splitter(language: str, letter_marks: LetterMarks | None = None) -> S
         return partial(moses.MosesTokenizer(own.code).tokenize, escape=False)
     find_words = _BY_APOSTROPHE[own.apostrophe].findall
     if own.segmenter is None:
-        mend = word_mender(own, letter_marks)
+        mend = word_mender(own.code, letter_marks)
         if own.ordinal_dots:
             return lambda text: join_inner_dots(text, mend(text, find_words(text)), own)
         return lambda text: mend(text, find_words(text))

@@ -47,6 +47,8 @@ class BaseReorderer(ABC):
     has_markers: ClassVar[bool] = False
     # What `load` was given, so that a saved translation model can load the same reorderer again.
     loaded_as: tuple[str, dict[str, Any]] | None = None
+    # The language that it was made for. Files and data sets in another script are refused.
+    own_language: str | None = None
     _asked_language: languages.Language | None = None
 
     def __init__(
@@ -95,7 +97,12 @@ class BaseReorderer(ABC):
                 f"{self.name} was made for {fixed.name} and would misread {asked.name}; leave out the source "
                 "language, or train a reorderer for it with `preorder-nn train`"
             )
+        self.own_language = fixed.code
         self.splitter = WordSplitter(own.pretokenized, own.protect, own.version, language)
+
+    def known_words(self) -> Iterable[str]:
+        """For a subclass with a vocabulary: its words or pieces, which show the script that it learned."""
+        return ()
 
     def settings(self) -> dict[str, str]:
         """All that the subclass adds to the signature: a `digest` of its rules, its parser, its options."""

@@ -139,6 +139,11 @@ _ROWS = [
 ]
 TABLE = {row.code: row for row in _ROWS}
 
+_WITH_SEVERAL_SCRIPTS = """
+    ace az bjn bs crh ff ha kaa kk kok kr ks ku min mn mni ms pa sat sd shi sr taq tk tt tzm ug uz
+"""
+SEVERAL_SCRIPTS = frozenset(_WITH_SEVERAL_SCRIPTS.split())
+
 # Wrong, but common in file names.
 _COUNTRY_CODES = {"jp": "ja"}
 

@@ -161,8 +161,9 @@ class WordSplitter:
         """Join the `words` that a mark of their own parted, and return those that got a dot back."""
         is_english = self.language == ENGLISH
         if not is_english or not text.isascii():
-            words[:] = word_mender(languages.language(self.language))(text, words)
-        if "." not in words[1:-1] or not (dots := abbreviation_dots(text, words, is_english)):
+            words[:] = word_mender(self.language)(text, words)
+        has_inner_dot = len(words) > 2 and words.count(".") > (words[-1] == ".")
+        if not has_inner_dot or not (dots := abbreviation_dots(text, words, is_english)):
             return None
         abbreviations = {words[at - 1] + "." for at in dots}
         words[:] = with_dots(words, set(dots))

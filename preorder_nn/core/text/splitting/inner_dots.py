@@ -50,9 +50,7 @@ def abbreviation_dots(text: str, words: list[str], is_english: bool) -> list[int
     """
     is_cased, has_own_stop = not text.islower(), not text.isascii() and bool(_OWN_STOP.search(text))
     dots = []
-    for at in range(1, len(words) - 1):
-        if words[at] != ".":
-            continue
+    for at in [at for at, word in enumerate(words[1:-1], 1) if word == "."]:
         if has_own_stop and _WITHOUT_CASE.fullmatch(words[at - 1]):
             is_inner = words[at + 1][0].isalnum()
         else:

@@ -6,7 +6,7 @@ from functools import cache
 
 import regex
 
-from preorder_nn.core.languages.table import APOSTROPHES, ENGLISH, Language, LetterMarks
+from preorder_nn.core.languages.table import APOSTROPHES, ENGLISH, Language, LetterMarks, language
 from preorder_nn.core.text.line import find_spans
 
 _LETTER = r"[\p{L}\p{M}]"
@@ -32,14 +32,13 @@ Mend = Callable[[str, list[str]], list[str]]
 
 
 @cache
-def word_mender(language: Language, learned: LetterMarks | None = None) -> Mend:
+def word_mender(code: str, learned: LetterMarks | None = None) -> Mend:
     """A function from a text and its words to the words, with those joined that a letter mark parted.
 
-    >>> from preorder_nn.core.languages import language
-    >>> word_mender(language("uz"))("tog' va 'uy'", ["tog", "'", "va", "'", "uy", "'"])
+    >>> word_mender("uz")("tog' va 'uy'", ["tog", "'", "va", "'", "uy", "'"])
     ["tog'", 'va', "'", 'uy', "'"]
     """
-    marks = _marks_of(language, learned or LetterMarks())
+    marks = _marks_of(language(code), learned or LetterMarks())
     inside, first, last = list(_INSIDE_BY_SCRIPT), [], list(_LAST_BY_SCRIPT)
     if marks.inside:
         inside.append(rf"(?<={_LETTER}){_any_of(marks.inside)}{{1,4}}+(?=\p{{L}})")
@@ -78,13 +77,13 @@ def word_mender(language: Language, learned: LetterMarks | None = None) -> Mend:
     return mend
 
 
-def _marks_of(language: Language, learned: LetterMarks) -> LetterMarks:
+def _marks_of(row: Language, learned: LetterMarks) -> LetterMarks:
     """Between two letters of a spaced script, the commonest of such marks need no evidence."""
-    if language.code == ENGLISH or language.segmenter:
+    if row.code == ENGLISH or row.segmenter:
         return LetterMarks()
-    own = language.letter_marks
+    own = row.letter_marks
     first, last = own.first + learned.first, own.last + learned.last
-    usual = "+:·" + ("" if language.apostrophe else APOSTROPHES)
+    usual = "+:·" + ("" if row.apostrophe else APOSTROPHES)
     return LetterMarks(usual + own.inside + learned.inside + first + last, first, last, own.last_after)
 
 

@@ -8,7 +8,7 @@ from preorder_nn.alignment.links import Link
 from preorder_nn.augment.definitions import are_definitions, first_senses
 from preorder_nn.augment.dictionary_files import read_entries
 from preorder_nn.core.errors import InputError, warn_of_file
-from preorder_nn.core.io.corpora.records import enclose
+from preorder_nn.core.io.corpora.records import as_cell, enclose
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.text.plain import plain_form
@@ -71,7 +71,10 @@ def _usual_start(tails: Counter[tuple[str, ...]]) -> tuple[str, ...]:
 
 
 def read_dictionary(
-    path: StrPath, encoding: str | None = None, source_language: str | None = None
+    path: StrPath,
+    encoding: str | None = None,
+    source_language: str | None = None,
+    target_language: str | None = None,
 ) -> Dictionary:
     """Read lines of `word or phrase<TAB>translation`, or a table that a spreadsheet saved.
 
@@ -81,8 +84,9 @@ def read_dictionary(
         path: The file, which may be compressed.
         encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
         source_language: Picks the source among the languages that a header names. By default it is the first.
+        target_language: Picks the translation, if a header names several other languages.
     """
-    entries = list(read_entries(path, encoding, source_language))
+    entries = list(read_entries(path, encoding, source_language, target_language))
     if are_definitions(entries):
         warn_of_file(path, None, "the entries are definitions, so only the first translation of each is used")
         entries = list(first_senses(entries))
@@ -112,4 +116,4 @@ def _listed_spellings(source: str) -> list[str]:
 
 
 def _quoted(cell: str) -> str:
-    return enclose(cell) if re.match(r'"|#.* ', cell) else cell
+    return enclose(cell) if re.match("#.* ", cell) else as_cell(cell, "\t")  # the first would be a comment

@@ -10,7 +10,7 @@ import typer
 from preorder_nn.core.catalog.recommendations import DOWNLOADS
 from preorder_nn.core.catalog.registry import TREE_READER_GROUP, best_reorderer
 from preorder_nn.core.errors import PreorderError, suggest
-from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
+from preorder_nn.core.io.corpora.formats import ANNOTATED, FORMATS, CorpusFormat, format_suffix
 
 _MODEL = typer.Option(
     "--model", "-m", help="A name from `preorder-nn list`, a rule file, a folder or a Hub id."
@@ -41,7 +41,7 @@ ReordererOptions = Annotated[
     typer.Option("--option", metavar="KEY=VALUE", help="An option of the reorderer's own. Repeatable."),
 ]
 _CORPORA = "text, tsv, csv, fast-align, jsonl, json, tmx, parquet or dataset"
-_BY_DEFAULT = "Default: text, but a .tmx or .parquet file and a dataset's folder are recognised."
+_BY_DEFAULT = "Default: by the suffix, else text."
 InputFormat = Annotated[
     str | None,
     typer.Option(
@@ -69,7 +69,7 @@ Header = Annotated[
     bool | None,
     typer.Option(
         "--header/--no-header",
-        help="The first row names the columns. Default: only if a column is given by name.",
+        help="The first row names the columns. Default: if a column is given by name.",
         show_default=False,
     ),
 ]
@@ -116,6 +116,11 @@ def chosen_for(target: str, source_language: str | None = None) -> str:
     download = f", which {DOWNLOADS[name]}" if name in DOWNLOADS else ""
     typer.echo(f"preorder-nn: --to {target} is -m {name}{download}", err=True)
     return name
+
+
+def format_of(path: Path | None, input_format: str | None) -> str | None:
+    """For a command that also reads trees or tags: `--input-format`, or else theirs if the suffix says so."""
+    return input_format or ANNOTATED.get(format_suffix(path or ""))
 
 
 def names_trees(corpus_format: CorpusFormat) -> bool:

@@ -16,8 +16,8 @@ from itertools import chain, cycle, islice
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.core.errors import InputError, PreorderError
-from preorder_nn.core.io.corpora.records import DoubtfulFileWarning, Record
+from preorder_nn.core.errors import DoubtfulFileWarning, InputError, PreorderError
+from preorder_nn.core.io.corpora.records import Record
 from preorder_nn.core.runtime.parallel import available_cores
 from preorder_nn.core.streaming import corpus_chunks
 

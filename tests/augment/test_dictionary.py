@@ -70,6 +70,47 @@ def test_a_first_entry_is_no_header_title_or_comment(read, content, entry):
     assert read(content + "dog 犬\n") == entry | {"dog": ("犬",)}
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "he ||| er\nreads ||| liest\nbooks ||| Bücher\n",
+        "he ||| er ||| 0.5 0.1 ||| 0-0\nreads ||| liest ||| 0.2 1e-3 ||| 0-0\nbooks ||| Bücher ||| 1\n",
+        "English,Pronunciation,Tamil\nhe,hi,er\nreads,ridz,liest\nbooks,buks,Bücher\n",
+        "id,English,Tamil\n1,he,er\n2,reads,liest\n3,books,Bücher\n",
+        "Word;Part of speech;Wolof\nhe;x;er\nreads;y;liest\nbooks;z;Bücher\n",
+        "English,French,German\nhe,il,er\nreads,lit,liest\nbooks,livres,Bücher\n",
+        "he\t0.9\ter\nreads\t0.8\tliest\nbooks\t0.7\tBücher\n",
+        "he\tPRON\ter\nreads\tVERB\tliest\nbooks\tNOUN\tBücher\n",
+        "he PRON er\nreads VERB liest\nbooks NOUN Bücher\n",
+        "he,pron.,er\nreads,v.,liest\nbooks,n.,Bücher\n",
+        "he\t/hi/\ter\nreads\t/ridz/\tliest\nbooks\t/bʊks/\tBücher\n",
+        "w1\the\ter\nw2\treads\tliest\nw3\tbooks\tBücher\n",
+        "he\ter\tchecked\nreads\tliest\tchecked\nbooks\tBücher\t\n",
+    ],
+)
+def test_the_translation_is_found_among_other_columns(read, content):
+    assert read(content, target_language="deu") == {"he": ("er",), "reads": ("liest",), "books": ("Bücher",)}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("he\thi\tஅவன்\nreads\tridz\tபடி\n", "column 2 or 3"),
+        ("English,Aussprache,Tamil\nhe,hi,அவன்\n", "'Aussprache' or 'Tamil'"),
+        ("English,French,German\nhe,il,er\n", "'French' or 'German'"),
+        ("he\t0.9\nreads\t0.8\nbooks\t0.7\n", "fewer than two columns hold words"),
+    ],
+)
+def test_an_unclear_translation_is_an_error(read, content, cause):
+    with pytest.raises(InputError, match=f"line 1: .*{cause}.*source and target"):
+        read(content)
+
+
+def test_a_dictionary_that_an_earlier_release_saved(read):
+    saved = '""""\t「\n"# 1"\t一\n5"\t五\nthe\t\n'
+    assert read(saved) == {'"': ("「",), "# 1": ("一",), '5"': ("五",), "the": ()}
+
+
 @pytest.mark.parametrize("title", ["My words\n", "Glossary\n", "Glossary\t\n\n"])
 def test_a_title_without_a_header_is_reported(read, title):
     with pytest.warns(DoubtfulFileWarning, match="line 1: .*title"):

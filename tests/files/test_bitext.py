@@ -63,7 +63,6 @@ def with_reordered(rows, place):
     return [[*row[:place], BACKWARDS(row[place]).text, *row[place + 1 :]] for row in rows]
 
 
-@pytest.mark.filterwarnings("ignore:.*the whole line is in quotation marks")
 @pytest.mark.parametrize(("name", "separator"), [("tsv", "\t"), ("fast-align", " ||| ")])
 def test_every_other_field_survives_between_separators(write, name, separator):
     rng = random.Random(1)
@@ -91,12 +90,13 @@ def test_every_other_cell_of_a_spreadsheet_survives(write, style):
         rows, place = random_table(rng, ["\t", "\n"])
         header = [f"field {index}" for index in range(len(rows[0]))]
         path = write("in", saved(rng, as_text([header, *rows])))
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            output = reordered(path, input_format="tsv", column=header[place])
+        # A cell that holds both a tab and a line break may be the very image of two rows.
+        is_ambiguous = any("\t" in cell and "\n" in cell for row in rows for cell in row)
+        quoting = "spreadsheet" if is_ambiguous else None
+        output = reordered(path, input_format="tsv", column=header[place], quoting=quoting)
         expected = [header, *with_reordered(rows, place)]
         assert list(csv.reader(io.StringIO(output), "excel-tab")) == expected
-        # A cell that was quoted for its tab or line end stays quoted, though reordering makes that a space.
+        # A cell that was quoted for its tab or line end may stay quoted, though that is now a space.
         if style == csv.QUOTE_ALL or not any(set(row[place]) & set("\t\n") for row in rows):
             assert output == as_text(expected)
 
@@ -150,35 +150,42 @@ def test_quoting_is_noticed_however_late_it_starts(write):
     assert list(read_pairs(path, None, CorpusFormat("tsv")))[3000:] == [('say "hi"', "two lines")]
 
 
-def test_quoting_that_could_be_either_is_reported(run, write):
+def test_quoting_that_could_be_either_is_an_error(run, write):
     write("in", 'Go\tx\n"Yes, go."\ty\n')
     command = f"{IDENTITY} in --input-format tsv"
-    assert run(command, warns=["line 2: the quotation marks"]) == 'Go\tx\n" Yes , go . "\ty\n'
+    with pytest.raises(PreorderError, match="line 2: one cell is in quotation marks; pass --quoting"):
+        run(command)
+    assert run(f"{command} --quoting none") == 'Go\tx\n " Yes , go . "\ty\n'
     assert run(f"{command} --quoting spreadsheet") == 'Go\tx\n"Yes , go ."\ty\n'
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt"),
+    ("name", "content", "doubt"),
     [
-        ("source text\ttarget text\nGo.\tx\n", "pass --header"),
-        ("English\t日本語\nGo.\tx\n", "pass --header"),
-        (
-            "Go.\tx\nOne\ttab too many.\ty\nAnd\tone\tmore\n",
-            "line 2: the row has 3 columns, but line 1 has 2",
-        ),
-        ("Go.;x\n", "no tab"),
-        ("My corpus\t\nGo.\tx\n", "a title"),
+        ("a.tsv", "source text\ttarget text\nGo.\tx\n", "line 1: .*pass --header"),
+        ("a.tsv", "English\t日本語\nGo.\tx\n", "pass --header"),
+        ("a.tsv", "en\tbho\nGo.\tx\n", "pass --header"),
+        ("a.tsv", "My corpus\t\nGo.\tx\n", "a title"),
+        ("a.csv", "utterance,reply\nGo now.,No way.\nSit down.,Not now.\n", "pass --header"),
+        ("a.tsv", "Go.\tx\nOne\ttab too many.\ty\n", "line 2: the row has 3 columns, but line 1 has 2"),
+        ("a.tsv", "Go.\tx\nNo tab.\n", "line 2: the row has 1 columns"),
+        ("a.tsv", "s1\tGo.\ns2\tSit.\n", "column 1 holds numbers or ids.*--column"),
+        ("a.tsv", "news\tGo.\tx\n", "the table has 3 columns.*--column"),
+        ("a.csv", "Yes, go.\nNo, stay.\n", "could separate cells, or be part of the sentences"),
+        ("a.txt", "Source ||| Target\nGo. ||| x\n", "--input-format fast-align"),
+        ("a.jsonl", '{"en": "Go."}\n', "name the field with --column; the row has text in: en"),
+        ("a.xlf", "Go.\n", "XLIFF; convert it"),
     ],
 )
-def test_a_doubtful_table_gets_one_warning(run, write, content, doubt):
-    run(f"{IDENTITY} {write('in', content)} --input-format tsv", warns=[doubt])
+def test_an_unclear_table_is_an_error(run, write, name, content, doubt):
+    with pytest.raises(PreorderError, match=doubt):
+        run(f"{IDENTITY} {write(name, content)}")
 
 
-def test_triple_bars_from_a_spreadsheet(run, write):
-    write("in", 'Source ||| Target\nGo. ||| x\n"Yes, go. ||| y"\n')
-    command = f"{IDENTITY} in --input-format fast-align --format order"
-    run(command, warns=["pass --header", "line 3: the whole line is in quotation marks"])
-    assert run(f"{command} --column source", warns=["line 3"]).startswith("0 1\n")
+@pytest.mark.parametrize("first", ["No\tNein", "Hi\tHallo", "Go.\t"])
+def test_a_short_first_pair_is_no_header(run, write, first):
+    write("a.tsv", f"{first}\nSit down.\tSetz dich.\n")
+    assert run(f"{IDENTITY} a.tsv").endswith("\nSit down .\tSetz dich.\n")
 
 
 @pytest.mark.parametrize(
@@ -197,10 +204,11 @@ def test_triple_bars_from_a_spreadsheet(run, write):
         ('<?xml version="1.0"?>\n<tmx version="1.4">\n', "tmx"),
     ],
 )
-def test_plain_input_that_looks_like_another_format_gets_one_warning(run, write, content, name):
+def test_plain_input_that_looks_like_another_format_is_an_error(run, write, content, name):
     write("in", content * 300)
-    output = run(f"{IDENTITY} in", warns=[f"--input-format {name},"])
-    assert run(f"{IDENTITY} in --input-format text") == output
+    with pytest.raises(PreorderError, match=f"--input-format {name},"):
+        run(f"{IDENTITY} in")
+    assert run(f"{IDENTITY} in --input-format text").count("\n") == 300 * content.count("\n")
 
 
 def test_ordinary_text_gets_no_warning(run, write):

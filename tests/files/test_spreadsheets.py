@@ -4,12 +4,10 @@ import csv
 import io
 import json
 import random
-import warnings
 
 import pytest
 
 from preorder_nn import InputError
-from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs, read_records, read_sentences
 
@@ -82,7 +80,6 @@ def check_spreadsheet(rng, path):
 
 
 def test_any_saved_table_gives_its_pairs_and_is_written_back(tmp_path):
-    warnings.filterwarnings("ignore", ".*two lines that look like rows")
     rng = random.Random(4)
     for _ in range(300):
         check_spreadsheet(rng, tmp_path / "table")
@@ -119,8 +116,7 @@ def test_the_separator_is_found_without_a_header(write, content):
 def test_commas_in_every_sentence_do_not_beat_the_semicolon(write):
     path = write("in", "Yes, go.;1,5\nNo, stay.;Non, reste.\n")
     assert list(read_sentences(path, CorpusFormat("csv"))) == ["Yes, go.", "No, stay."]
-    with pytest.warns(PreorderWarning, match="cut at ';'"):
-        assert list(read_sentences(path, CorpusFormat("tsv"))) == ["Yes, go.", "No, stay."]
+    assert list(read_sentences(path, CorpusFormat("tsv"))) == ["Yes, go.", "No, stay."]
 
 
 @pytest.mark.parametrize("content", ['text\n"Yes, go."\nNo; stay.\n', "text\nYes, go.\nNo; stay.\n"])
@@ -136,7 +132,7 @@ def test_a_single_column_keeps_its_commas(write, content):
         ("a,b;c\nd,e;f\n", {}, "line 1: .*by ',' or by ';'.*sep="),
         ("en,ja\nGo.,x\nYes, go.,y\n", {"column": "en"}, "line 3: the row has 3 columns"),
         ('en,ja\nGo.,x\n"Yes, go.,y\n', {"column": "en"}, "line 3: a quoted cell does not close"),
-        ("My corpus\nGo.,x\nNo.,y\n", {"column": 2}, "line 1: there is no column 2"),
+        ("My corpus\nGo.,x\nNo.,y\n", {"column": 2}, "line 1: this looks like a header or a title"),
     ],
 )
 def test_an_ambiguous_table_is_refused(write, content, options, message):
@@ -150,8 +146,9 @@ def test_an_ambiguous_table_is_refused(write, content, options, message):
 def test_a_stray_mark_joins_no_rows(write, name, separator, closes, between):
     texts = ['"He said ""no""."'] * 2 + ["Go."] * between + ['"I read.', "He eats.", f"She swims.{closes}"]
     path = write("in", "".join(f"{text}{separator}x\n" for text in texts))
-    with pytest.warns(PreorderWarning, match="read as text"):
-        assert list(read_sentences(path, CorpusFormat(name)))[2:] == texts[2:]
+    with pytest.raises(InputError, match="pass --quoting none"):
+        list(read_sentences(path, CorpusFormat(name)))
+    assert list(read_sentences(path, CorpusFormat(name, quoting="none"))) == texts
 
 
 def test_excel_encloses_commas_between_tabs_too(write):
@@ -161,8 +158,8 @@ def test_excel_encloses_commas_between_tabs_too(write):
 
 def test_late_spreadsheet_quoting_in_a_corpus_is_reported(write):
     path = write("in", 'A 5" disk\tx\n' * 1100 + '"Say ""no""."\ty\n')
-    with pytest.warns(PreorderWarning, match="line 1101: .*--quoting spreadsheet"):
-        assert len(list(read_sentences(path, CorpusFormat("tsv")))) == 1101
+    with pytest.raises(InputError, match="line 1101: .*--quoting spreadsheet"):
+        list(read_sentences(path, CorpusFormat("tsv")))
 
 
 @pytest.mark.parametrize("style", [{}, {"indent": 2}, {"indent": "\t", "ensure_ascii": False}])
@@ -175,14 +172,13 @@ def test_a_json_array_is_read_and_written(run, write, style):
     assert list(read_pairs("a.json", None, form)) == [("Go [a].", "行け],"), ("Go [b].", "行け],")]
     written = "".join(one.filled(one.text[:-1] + "!") + "\n" for one in read_records("a.json", form))
     assert json.loads(written) == rows("!")
-    assert not style or written == json.dumps(rows("!"), **style) + "\n"
 
 
 @pytest.mark.parametrize(
     ("content", "flags", "output"),
     [
-        ('["Go.", "No."]', "", '["Go .",\n "No ."]\n'),
-        ("[ ]\n", "", "[ ]\n"),
+        ('["Go.", "No."]', "", '[\n"Go .",\n"No ."\n]\n'),
+        ("[ ]\n", "", "[\n]\n"),
         ('{"en": "Go."}\n{"en": "No."}\n', "--column en", '{"en": "Go ."}\n{"en": "No ."}\n'),
     ],
 )
@@ -198,11 +194,12 @@ def test_a_json_array_may_be_one_long_line(write):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('[\n{"en": "a"},\n{"en": "b"}', "line 3: .*the file ends"),
+        ('[\n{"en": "a"},\n{"en": "b"}', "line 3: not a valid JSON array"),
         ('[\n{"en": "a"},\n]', "line 3: .*Expecting value"),
-        ('[\n{"en": "a"},\n{"en":\n null}]', "line 3: 'en' is null"),
+        ('[\n{"en": "a"},\n{"en":\n null}]', "item 2: 'en' is null"),
         ('[{"en": "a"}]\n[{"en": "b"}]', "line 2: .*--input-format jsonl"),
-        ("", "expected an array"),
+        ('"Go."', "expected a JSON array"),
+        ('[{"en": "a", "en": "b"}]', "a key is there twice"),
     ],
 )
 def test_faults_of_a_json_array(write, content, message):
@@ -235,7 +232,7 @@ def test_parquet_maps_and_bad_bytes(tmp_path):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        ('<?xml version="1.0"?>\n<xliff version="1.2">\n', "XLIFF, .*convert it"),
+        ('<?xml version="1.0"?>\n<xliff version="1.2">\n', "XLIFF; convert it"),
         ('<resources>\n<string name="a">Go.</string>\n', "like XML"),
         ("<corpus>\n<s>Go.</s>\n</corpus>\n", "like XML"),
         ('[\n  {\n    "en": "Go."\n  }\n]\n', "--input-format json,"),
@@ -250,10 +247,10 @@ def test_parquet_maps_and_bad_bytes(tmp_path):
         ('en,ja\n"Yes, go.",行け\n', "--input-format csv"),
     ],
 )
-def test_other_files_on_standard_input_get_a_warning(monkeypatch, content, doubt):
+def test_other_files_on_standard_input_are_refused(monkeypatch, content, doubt):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(content.encode())))
-    with pytest.warns(PreorderWarning, match=f"standard input: .*{doubt}"):
-        assert list(read_sentences("-")) == content.splitlines()
+    with pytest.raises(InputError, match=f"standard input: .*{doubt}"):
+        list(read_sentences("-"))
 
 
 @pytest.mark.parametrize(
@@ -263,8 +260,11 @@ def test_other_files_on_standard_input_get_a_warning(monkeypatch, content, doubt
         "Yes, go.\nNo, stay.\n",
         "It costs 1,000 yen.\nIt has 2,500 rooms.\n",
         "[Music]\nGo.\n",
+        "She reads books .\nHe eats apples .\n\nThey like Rome .\nWe go home .\n",
+        "Roses are red,\nviolets are blue,\n",
+        '"Go," he said.\n"No," she said.\n',
         "I took plan B\nVitamin A\n",
     ],
 )
-def test_sentences_get_none(write, content):
+def test_sentences_are_not(write, content):
     assert list(read_sentences(write("in", content))) == content.splitlines()

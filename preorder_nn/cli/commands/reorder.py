@@ -13,11 +13,13 @@ from typing import Annotated, Any
 import typer
 
 from preorder_nn.cli import options
+from preorder_nn.cli.reorder_formats import LABELLED, OutputFormat, choose_formats
 from preorder_nn.cli.sharding import cores_of_rank, rank_count, run_sharded
 from preorder_nn.core.catalog.registry import load, read_trees
-from preorder_nn.core.errors import InputError, PreorderError
-from preorder_nn.core.io.corpora.formats import LINE_FORMATS, CorpusFormat, column_number, format_suffix
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.io.corpora.formats import CorpusFormat, column_number, format_named_by
 from preorder_nn.core.io.corpora.reader import read_records, read_sentences
+from preorder_nn.core.io.corpora.writer import as_json_array, write_texts
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.labels.bio_files import BioBlock, read_bio
 from preorder_nn.core.labels.conllu_files import read_conllu_blocks
@@ -27,26 +29,12 @@ from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
 from preorder_nn.core.runtime.parallel import collect_garbage_rarely
 from preorder_nn.core.runtime.progress import progress
-from preorder_nn.core.streaming import reorder_records, reorder_stream
-
-
-class OutputFormat(str, Enum):
-    text = "text"
-    natural = "natural"
-    tokens = "tokens"
-    order = "order"
-    jsonl = "jsonl"
-    bio = "bio"
-    conllu = "conllu"
+from preorder_nn.core.streaming import reorder_stream
 
 
 class InsideSpans(str, Enum):
     keep = "keep"
     reorder = "reorder"
-
-
-# These write a file of their own format again, with its labels.
-_LABELLED = (OutputFormat.bio, OutputFormat.conllu)
 
 
 def _as_text(result: Reordering) -> str:
@@ -86,11 +74,13 @@ def reorder(
     markers: Annotated[bool, typer.Option("--markers", help="Insert the teacher's markers.")] = False,
     input_format: options.InputFormat = None,
     output_format: Annotated[
-        OutputFormat,
+        OutputFormat | None,
         typer.Option(
-            "--format", help="natural is spaced as the input was. bio and conllu rewrite such a file."
+            "--format",
+            help="natural is spaced as the input was. bio and conllu rewrite such a file. "
+            "Default: by the suffixes of the files, else text.",
         ),
-    ] = OutputFormat.text,
+    ] = None,
     protect: Annotated[
         list[str] | None, typer.Option(metavar="REGEX", help="Matches move as one. Repeatable.")
     ] = None,
@@ -120,11 +110,8 @@ def reorder(
 ) -> None:
     """Reorder text, one field of a bitext, tagged words or trees: one result for each line or sentence."""
     collect_garbage_rarely()
-    if output_format in _LABELLED:
-        if input_format not in (None, output_format.value):
-            raise typer.BadParameter(f"--format {output_format.value} needs an input of the same format")
-        input_format = output_format.value
-    is_labelled = output_format in _LABELLED or input_format == "bio"
+    input_format, output_format, rewritten_as = choose_formats(file, input_format, output, output_format)
+    is_labelled = output_format in LABELLED or input_format == "bio"
     if inside and not is_labelled:
         raise typer.BadParameter("--inside is for spans: it needs --input-format bio or --format conllu")
     corpus_format = CorpusFormat(
@@ -135,10 +122,6 @@ def reorder(
         raise typer.BadParameter("--n-best needs --format jsonl, which keeps one line out for each line in")
     if n_best is not None and (trees or is_labelled):
         raise typer.BadParameter("--n-best reads text, not trees or tags")
-    if output and format_suffix(output) in (".tmx", ".parquet"):
-        raise InputError(
-            output, None, "the output is lines of text; TMX and Parquet are read, but not written"
-        )
     if markers and output_format is OutputFormat.order:
         raise typer.BadParameter("an order cannot show markers; use --format text or jsonl")
     if to is not None:
@@ -166,24 +149,20 @@ def reorder(
         workers = workers or cores_of_rank()
     items: Iterable[Any]
     process: Callable[[Iterable[Any]], Iterator[str]]
-    is_table = corpus_format.name_for(file) in LINE_FORMATS
     if is_labelled:
-        if getattr(reorderer, "markers", False) and output_format in _LABELLED:
+        if getattr(reorderer, "markers", False) and output_format in LABELLED:
             raise typer.BadParameter("markers add and drop words, which would have no labels; leave them out")
         reorderer = BlockReorderer(reorderer, "reorder" if inside is InsideSpans.reorder else "keep")
         items = read_conllu_blocks(file, encoding) if trees else _read_tagged(file, corpus_format)
-        if output_format in _LABELLED:
+        if output_format in LABELLED:
             # Deep trees cannot be pickled for a worker.
             process = partial(_rewrite, reorderer, None, attrgetter("order"), 1 if trees else workers)
         else:
             items = (block for block in items if block.words)
             process = partial(reorder_stream, reorderer, render=_RENDERERS[output_format], workers=workers)
-    elif is_table and output_format is OutputFormat.text:
-        items = read_records(file, corpus_format)
-        process = partial(reorder_records, reorderer, workers=workers)
-    elif is_table and output_format is OutputFormat.natural:
-        items = read_records(file, corpus_format)
-        process = partial(_rewrite, reorderer, attrgetter("text"), _as_natural_text, workers)
+    elif rewritten_as:
+        items = read_records(file, corpus_format, rewritten_as)
+        process = partial(_rewrite, reorderer, attrgetter("text"), _RENDERERS[output_format], workers)
     else:
         items = (
             read_trees(file, str(input_format), encoding) if trees else read_sentences(file, corpus_format)
@@ -192,7 +171,13 @@ def reorder(
         process = partial(reorder_stream, reorderer, render=render, trees=trees, workers=workers)
 
     def write(lines: Iterable[str]) -> None:
-        write_lines(output, progress(lines, "reordering"), inputs=[file, model])
+        lines = progress(lines, "reordering")
+        if output_format is OutputFormat.jsonl and format_named_by(output or "") == "json":
+            write_lines(output, as_json_array(lines), inputs=[file, model])
+        elif rewritten_as or output_format in (*LABELLED, OutputFormat.jsonl):
+            write_lines(output, lines, inputs=[file, model])
+        else:
+            write_texts(output, lines, "text", inputs=[file, model])
 
     if rank_count() > 1:
         run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")

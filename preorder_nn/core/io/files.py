@@ -14,7 +14,7 @@ from typing import Any
 
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, warn_of_file
 from preorder_nn.core.io.compression import DAMAGE, decompressed
-from preorder_nn.core.io.encodings import CP932_AS_SHIFT_JIS, MARK_BAD_BYTES, UNDECODABLE, likely_encodings
+from preorder_nn.core.io.encodings import CP932_AS_SHIFT_JIS, MARK_BAD_BYTES, UNDECODABLE, likely_encoding
 
 StrPath = str | PathLike[str]
 
@@ -215,11 +215,11 @@ def _raw_lines(text: io.TextIOWrapper, is_table: bool) -> Iterator[str]:
             start += line
         start = _QUOTED_CELL.sub("", start + '"' * (len(start) >= _BLOCK_CHARACTERS))
     if "\r" in start and "\n" not in start:
-        return _split_at_any_end(chain(head, lines))
+        return split_at_any_end(chain(head, lines))
     return chain(filter(None, head), lines)
 
 
-def _split_at_any_end(blocks: Iterable[str]) -> Iterator[str]:
+def split_at_any_end(blocks: Iterable[str]) -> Iterator[str]:
     rest, follows_cr = "", False
     for block in blocks:
         *lines, rest = _ANY_LINE_END.split(rest + (block.removeprefix("\n") if follows_cr else block))
@@ -232,7 +232,7 @@ def _split_at_any_end(blocks: Iterable[str]) -> Iterator[str]:
 
 
 def _undecodable(text: io.TextIOWrapper, path: StrPath, number: int, line: str) -> EncodingError:
-    advice = f"name the file's encoding with --encoding, such as {likely_encodings(line, text.encoding)}"
+    advice = f"name the file's encoding with --encoding, such as {likely_encoding(line, text.encoding)}"
     return EncodingError(path, number, f"not valid {text.encoding}; {advice}")
 
 

@@ -13,8 +13,21 @@ LINE_FORMATS = ("tsv", "csv", "fast-align", "jsonl", "json")  # `reorder` can wr
 FORMATS = (TEXT, *LINE_FORMATS, "tmx", "parquet", "dataset")
 QUOTINGS = ("none", "spreadsheet")
 
-_NEVER_TEXT = {".tmx": "tmx", ".parquet": "parquet"}
-_WITH_COLUMNS = {".tsv": "tsv", ".csv": "csv", ".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+SEPARATOR_OF = {"tsv": "\t", "csv": ","}
+
+# Formats that only some commands read, with readers of their own.
+ANNOTATED = {".bio": "bio", ".iob": "bio", ".iob2": "bio", ".conllu": "conllu", ".mrg": "ptb", ".ptb": "ptb"}
+UNREAD = {
+    **dict.fromkeys([".xml", ".sgm", ".sgml"], "XML"),
+    **dict.fromkeys([".html", ".htm"], "HTML"),
+    **dict.fromkeys([".xlf", ".xliff", ".sdlxliff", ".mqxliff"], "XLIFF"),
+    **dict.fromkeys([".po", ".pot"], "a gettext catalogue (PO)"),
+    **dict.fromkeys([".srt", ".vtt"], "subtitles with their times"),
+    **dict.fromkeys([".yaml", ".yml"], "YAML"),
+}
+_CORPORA = {f".{name}": name for name in ("tsv", "csv", "json", "jsonl", "tmx", "parquet")} | {
+    ".ndjson": "jsonl"
+}
 _COMPRESSED = (".gz", ".xz", ".bz2")
 _FORMATS_THAT_TAKE = {
     "column": FORMATS[1:],
@@ -31,9 +44,8 @@ class CorpusFormat:
     """How to find the sentences in a corpus. Each argument has a flag and a recipe key of the same name.
 
     Args:
-        input_format: One of `FORMATS`. By default a .tmx or .parquet file and a folder are known by
-            themselves, and so are .tsv, .csv, .json and .jsonl files once a column is named. All else is
-            plain text.
+        input_format: One of `FORMATS`. By default the suffix decides, and a folder is a dataset. All else
+            is plain text.
         column: Where the source is: a number from 1, a header name, a dotted key or a TMX language.
         target_column: Where the target is, given in the same way.
         align_column: Where the links are, if the alignment file has this format too.
@@ -63,15 +75,14 @@ class CorpusFormat:
     def name_for(self, path: StrPath) -> str:
         """The format that `path` is read in.
 
-        >>> CorpusFormat().name_for("a.tsv"), CorpusFormat(column=2).name_for("a.tsv.gz")
+        >>> CorpusFormat().name_for("a.en"), CorpusFormat().name_for("a.tsv.gz")
         ('text', 'tsv')
         """
         if self.input_format:
             return self.input_format
         if Path(path).is_dir():
             return "dataset"
-        known = _NEVER_TEXT | _WITH_COLUMNS if self.columns or self.header else _NEVER_TEXT
-        return known.get(format_suffix(path), TEXT)
+        return _CORPORA.get(format_suffix(path), TEXT)
 
     def checked_for(self, path: StrPath) -> str:
         """`name_for`, once it is sure that the format exists and that no option would be ignored."""
@@ -105,6 +116,11 @@ def format_suffix(path: StrPath) -> str:
     """The suffix under any compression's: ".tmx" for "a.TMX.gz"."""
     suffixes = [suffix for suffix in map(str.lower, Path(path).suffixes) if suffix not in _COMPRESSED]
     return suffixes[-1] if suffixes else ""
+
+
+def format_named_by(path: StrPath) -> str | None:
+    """The format that the suffix stands for, whether or not we read it."""
+    return (_CORPORA | ANNOTATED | UNREAD).get(format_suffix(path))
 
 
 def column_number(column: Column) -> int | None:

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.corpora.formats import Column
 from preorder_nn.core.io.corpora.keys import FieldError, Step, find_text
 from preorder_nn.core.io.corpora.records import Record, Spelling
-from preorder_nn.core.io.files import StrPath, read_lines
+from preorder_nn.core.io.files import StrPath
 
 _FLAGS = ("--column", "--target-column")
 _DECODER = json.JSONDecoder()
@@ -17,32 +17,32 @@ _PUNCTUATION = re.compile(r"[ \t\r\n,:]*")
 
 
 def json_fields(
-    path: StrPath, columns: Sequence[Column | None], encoding: str | None
+    lines: Iterable[str], path: StrPath, columns: Sequence[Column | None]
 ) -> Iterator[tuple[str, ...]]:
     """The chosen fields of each line. A blank line gives empty ones."""
-    for number, line in enumerate(read_lines(path, encoding), start=1):
+    for number, line in enumerate(lines, start=1):
         if not line.strip():
             yield ("",) * len(columns)
             continue
-        yield fields_of(_parse(line, path, number), columns, path, number)
+        yield _fields_of(_parse(line, path, number), columns, path, number)
 
 
-def json_records(path: StrPath, column: Column | None, encoding: str | None) -> Iterator[Record]:
-    for number, line in enumerate(read_lines(path, encoding), start=1):
+def json_records(lines: Iterable[str], path: StrPath, column: Column | None) -> Iterator[Record]:
+    for number, line in enumerate(lines, start=1):
         if line.strip():
-            yield record_of(_parse(line, path, number), line, column, path, number)
+            yield _record_of(_parse(line, path, number), line, column, path, number)
         else:
             yield Record(line, "", "", "blank")
 
 
-def fields_of(row: Any, columns: Sequence[Column | None], path: StrPath, number: int) -> tuple[str, ...]:
+def _fields_of(row: Any, columns: Sequence[Column | None], path: StrPath, number: int) -> tuple[str, ...]:
     try:
         return tuple(find_text(row, *one)[0].replace("\n", " ") for one in zip(columns, _FLAGS, strict=False))
     except FieldError as error:
         raise InputError(path, number, str(error)) from None
 
 
-def record_of(row: Any, written: str, column: Column | None, path: StrPath, number: int) -> Record:
+def _record_of(row: Any, written: str, column: Column | None, path: StrPath, number: int) -> Record:
     """Cut `written`, the JSON text of `row`, around the chosen field."""
     try:
         text, steps = find_text(row, column)

@@ -1,13 +1,15 @@
 """Notice that a file which is read as plain text is something else."""
 
+import csv
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
-from preorder_nn.core.errors import warn_of_file
-from preorder_nn.core.io.corpora.formats import format_suffix
-from preorder_nn.core.io.corpora.separators import looks_like_csv
+from preorder_nn.core.errors import InputError
+from preorder_nn.core.io.corpora.cells import declared_separator, is_punctuation
+from preorder_nn.core.io.corpora.formats import ANNOTATED, UNREAD, format_suffix
 from preorder_nn.core.io.files import StrPath
 
 _SAMPLE_LINES = 100
@@ -15,7 +17,7 @@ _TREE_ROW = re.compile(r"[0-9]+(?:[-.][0-9]+)?(?:\t[^\t]*){4}(?:\t[^\t]*)?\t(?:[
 _OPENS_TREE = re.compile(r"\(\s*(?:[A-Z][\w-]*\s*)?(?:\(|$)")
 _TAGGED_WORD = re.compile(r"\([A-Z.,:$-]+ [^()\s]+\)")
 _BIO_ROW = re.compile(r"\S+(?:[ \t]+\S+){0,9}[ \t]+(?:O|[BIESLU]-\S+)$")
-_WORD_ROW = re.compile(r"\S+(?:[ \t]+\S+){0,9}[ \t]+[A-Z_.,:$][A-Z$-]*$")
+_WORD_ROW = re.compile(r"\S+(?:[ \t]+\S+){0,9}[ \t]+(?:[A-Z]{2,5}\$?|_)$")
 _OPENS_ARRAY = re.compile(r'\[\s*(?:\{\s*"|\[\s*"|"(?:[^"\\\n]|\\.)*"\s*,\s*")')
 _OPENS_OBJECT = re.compile(r'\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 _OPENS_XML = re.compile(r"<\?xml\s|<!DOCTYPE\s|<(?:html|resources|srcset|refset|mteval|doc|TS)[\s>]", re.I)
@@ -23,29 +25,24 @@ _ELEMENT = re.compile(r"</?[A-Za-z][\w:.-]*(?:\s[^<>]*)?/?>")
 _PO_ENTRY = re.compile(r'^msgid\s+".*"$', re.MULTILINE)
 _CUE_TIMES = re.compile(r"^[\d:]{5,9}[,.]\d{3} --> [\d:]{5,9}[,.]\d{3}", re.MULTILINE)
 
-# For files whose first lines say nothing, such as a long licence. A format of "" is one that is not read.
-_BY_SUFFIX = {
-    ".csv": ("CSV", "csv"),
-    ".json": ("JSON", "json"),
-    ".xml": ("XML", ""),
-    **dict.fromkeys([".xlf", ".xliff", ".sdlxliff", ".mqxliff"], ("XLIFF", "")),
-    **dict.fromkeys([".po", ".pot"], ("a gettext catalogue (PO)", "")),
-}
 
-
-def with_format_warning(lines: Iterator[str], path: StrPath) -> Iterator[str]:
-    """The same lines, after one warning if the first of them look like another format."""
+def unless_other_format(lines: Iterator[str], path: StrPath) -> Iterator[str]:
+    """The same lines, or an error if the suffix or the first of them show another format."""
     return chain.from_iterable(_sample_and_rest(lines, path))  # no Python step for each line
 
 
 def _sample_and_rest(lines: Iterator[str], path: StrPath) -> Iterator[Iterator[str]]:
-    sample = list(islice(lines, _SAMPLE_LINES))
-    if found := lookalike(sample) or (sample and _BY_SUFFIX.get(format_suffix(path))):
+    sample, suffix = list(islice(lines, _SAMPLE_LINES)), format_suffix(path)
+    found = lookalike(sample)
+    if not found and (suffix in UNREAD or suffix in ANNOTATED):
+        found = UNREAD.get(suffix, f"a {suffix} file"), ANNOTATED.get(suffix, "")
+    if found:
         kind, name = found
-        doubt = f"this looks like {kind}, but each whole line was read as a sentence"
         cure = f"pass --input-format {name}" if name else "convert it to TMX, a table or plain text"
         cure += f", and --format {name} to keep the columns" * (name in ("bio", "conllu"))
-        warn_of_file(path, None, f"{doubt}; {cure}, or pass --input-format text if that is right")
+        raise InputError(
+            path, None, f"this looks like {kind}; {cure}, or --input-format text if each line is a sentence"
+        )
     yield iter(sample)
     yield lines
 
@@ -89,13 +86,31 @@ def lookalike(sample: list[str]) -> tuple[str, str] | None:
     rows = [line for line in lines if not line.startswith("# ")]
     if len(rows) > 1 and most(_BIO_ROW.match, rows):
         return "CoNLL columns of words and tags", "bio"
-    if "" in sample[1:-1] and len(rows) > 3 and all(map(_WORD_ROW.match, rows)) and not text.isupper():
+    is_even = len({len(row.split()) for row in rows}) == 1
+    if (
+        "" in sample[1:-1]
+        and len(rows) > 3
+        and is_even
+        and most(_WORD_ROW.match, rows)
+        and not text.isupper()
+    ):
         return "CoNLL columns, with one word a line", ""
     if most(lambda line: "|||" in line):
         return "source ||| target", "fast-align"
     if most(lambda line: "\t" in line):
         return "tab-separated columns", "tsv"
-    return ("CSV", "csv") if looks_like_csv(sample) else None
+    return ("CSV", "csv") if _is_csv(lines) else None
+
+
+def _is_csv(lines: list[str]) -> bool:
+    if declared_separator(lines[0]):
+        return True
+    for separator in ",;":
+        with suppress(csv.Error):
+            widths = [len(row) for row in csv.reader(lines, delimiter=separator, strict=True)]
+            if len(widths) > 1 and min(widths) == max(widths) > 1 and not is_punctuation(separator, lines):
+                return True
+    return False
 
 
 def _is_nested_xml(lines: list[str]) -> bool:

@@ -74,7 +74,7 @@ def test_text_that_begins_like_bzip2_is_text(file):
         ("“one”\ntwo\n".encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
         ("one\ntwo\n".encode("utf-16-be"), "line 1: .*UTF-16.*--encoding"),
         (b"a\r" + b"b" * (MAX_LINE_BYTES + 9), "line 2: .*limit"),
-        ("x\n手順の①\n".encode("cp932"), "line 2: .*such as cp932$"),
+        ("x\n手順の①\n".encode("cp932"), "line 2: .*such as cp932"),
         (gzip.compress(bytes(range(32, 127)) * 99)[:-20], "damaged"),
         (b"ok\n" + "é".encode() * (MAX_LINE_BYTES // 2 + 1) + b"\n", "line 2: .*limit"),
     ],
@@ -202,7 +202,7 @@ def test_xz_streams_may_be_padded(file):
 
 
 def test_windows_characters_get_the_right_hint(file):
-    with pytest.raises(InputError, match="such as cp932$"):
+    with pytest.raises(InputError, match="such as cp932"):
         list(read_lines(file("①".encode("cp932")), "shift_jis"))
     with pytest.raises(InputError, match="such as cp1252"):
         list(read_lines(file("He’s in the café.".encode("cp1252"))))

@@ -7,18 +7,20 @@ import re
 import shutil
 import tarfile
 import threading
-import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
+import requests
 from typer.testing import CliRunner
 
 from preorder_nn import PreorderError, PreorderWarning
 from preorder_nn.cli.commands.data import data
 from preorder_nn.cli.main import app
 from preorder_nn.core.io.files import read_lines
+from preorder_nn.core.io.folders import own_folder
 from preorder_nn.experiments.data import download, transfer
 from preorder_nn.experiments.data.download import CHECKSUMS
 from preorder_nn.experiments.data.public_corpora import CORPORA
@@ -79,9 +81,9 @@ def site(tmp_path, monkeypatch):
         def log_request(self, *arguments):
             server.requests.append(self.path)
 
-    def local_only(address, **options):
-        assert address.startswith((server.address, "file://"))
-        return urllib.request.urlopen(address, **options)
+    def local_only(session, request, send=requests.Session.send, **options):
+        assert request.url.startswith(server.address)
+        return send(session, request, **options)
 
     folder = tmp_path / "site"
     folder.mkdir()
@@ -89,8 +91,8 @@ def site(tmp_path, monkeypatch):
     server.folder, server.requests, server.withheld, server.faults = folder, [], 0, []
     server.address = f"http://127.0.0.1:{server.server_port}/"
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(transfer, "urlopen", local_only)
-    monkeypatch.setattr(transfer, "PAUSES_SECONDS", (0, 0, 0))
+    monkeypatch.setattr(requests.Session, "send", local_only)
+    monkeypatch.setattr(transfer, "RETRY", transfer.RETRY.new(backoff_factor=0))
     monkeypatch.setattr(download, "CHECKSUMS", {})
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     yield server
@@ -144,7 +146,7 @@ def test_a_link_that_does_not_fit_is_refused(site, root, link):
     pack(site.folder / "kftt-alignments.tar.gz", gold(links=link))
     with pytest.raises(PreorderError, match=f"align-009.txt in {site.address}.*, line 1: '{link}'"):
         data(["kftt-gold-ja"], root, site.address)
-    assert not list(root.iterdir())
+    assert not root.exists()
 
 
 def test_a_folder_can_be_the_mirror_and_only_wanted_members_are_unpacked(site, root):
@@ -170,14 +172,14 @@ def test_an_archive_with_other_content_leaves_nothing(site, root, members, messa
     pack(site.folder / "flores200_dataset.tar.gz", members)
     with pytest.raises(PreorderError, match=message):
         data(["flores"], root, site.address)
-    assert not list(root.iterdir())
+    assert not root.exists()
 
 
 @pytest.mark.parametrize(
     ("damage", "withheld", "message"),
     [
-        (None, 0, "cannot download: HTTP Error 404"),
-        (lambda whole: whole, 10, "broke off"),
+        (None, 0, "cannot download: 404"),
+        (lambda whole: whole, 10, "cannot download: .*IncompleteRead"),
         (lambda whole: whole[:2000], 0, "cannot unpack"),
         (lambda whole: whole[:-8] + bytes(4) + whole[-4:], 0, "CRC"),
         (lambda whole: b"<html>Please sign in</html>", 0, "cannot unpack"),
@@ -190,7 +192,7 @@ def test_a_failed_download_leaves_nothing(site, root, damage, withheld, message)
         path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(PreorderError, match=f"flores200_dataset.tar.gz: .*{message}"):
         data(["flores"], root, site.address)
-    assert not list(root.iterdir())
+    assert not root.exists()
 
 
 @pytest.fixture
@@ -236,7 +238,7 @@ def test_a_changed_or_incomplete_copy_of_our_own_folder_is_refused(ntrex, root, 
     shutil.copy(copy / "train.ur.gz", copy / "train.tr.gz")
     with pytest.raises(PreorderError, match="train.tr.gz: it is damaged or another version"):
         data(["ntrex"], root, str(copy))
-    assert not list(root.iterdir())
+    assert not root.exists()
 
 
 @pytest.mark.parametrize("change", [b" 7\r", b" \xff\r"])
@@ -245,7 +247,7 @@ def test_a_file_with_the_right_length_and_other_text_is_refused(ntrex, root, cha
     file.write_bytes(file.read_bytes().replace(b" 6\r", change))
     with pytest.raises(PreorderError, match="ref.hin.txt: it is damaged or another version: its SHA-256"):
         data(["ntrex"], root, ntrex.address)
-    assert not list(root.iterdir())
+    assert not root.exists()
 
 
 def test_an_archive_is_compared_with_its_checksum(site, root):
@@ -260,20 +262,48 @@ def test_an_archive_is_compared_with_its_checksum(site, root):
 
 
 def test_a_passing_fault_is_tried_again_and_a_lasting_one_is_not(ntrex, root):
-    for faults, requests in [([503] * 9, 4), ([401] * 9, 1)]:
+    for faults, tries in [([503] * 9, 4), ([401] * 9, 1)]:
         ntrex.faults, ntrex.requests = faults, []
-        with pytest.raises(PreorderError, match=f"cannot download: HTTP Error {faults[0]}"):
+        with pytest.raises(PreorderError, match=f"cannot download: {faults[0]}"):
             data(["ntrex"], root, ntrex.address)
-        assert len(ntrex.requests) == requests
+        assert len(ntrex.requests) == tries
     ntrex.faults = [503, 429, 500]
     data(["ntrex"], root, ntrex.address)
     assert len(list(read_lines(root / "ntrex/train.en.gz"))) == 1997
 
 
-def test_every_address_is_pinned_and_all_but_one_have_a_checksum():
+def test_every_address_is_pinned_and_all_but_seed_and_one_more_have_a_checksum():
     addresses = {source.address for corpus in CORPORA.values() for source in corpus.sources}
     assert all(re.search("/[0-9a-f]{40}/", one) for one in addresses if "github" in one)
-    assert [one.rpartition("/")[2] for one in addresses - CHECKSUMS.keys()] == ["kftt-alignments.tar.gz"]
+    unchecked = [one for one in addresses - CHECKSUMS.keys() if "/multitext-nllb-seed/" not in one]
+    assert [one.rpartition("/")[2] for one in unchecked] == ["kftt-alignments.tar.gz"]
+
+
+def test_seed_trains_on_its_own_text_and_tests_on_flores(site, root):
+    codes = ["eng_Latn", "bam_Latn", "bho_Deva", "crh_Latn", "mni_Beng", "mri_Latn", "prs_Arab"]
+    members = {
+        f"./flores200_dataset/{part}/{code}.{part}": numbered(f"{part} {code}", count)
+        for part, count in (("dev", 997), ("devtest", 1012))
+        for code in codes
+    }
+    pack(site.folder / "flores200_dataset.tar.gz", members)
+    for code in codes:
+        (site.folder / code).write_text(numbered(f"seed {code}", 6193))
+    data(["seed"], root, site.address)
+    assert {name: next(read_lines(root / "seed" / name)) for name in texts_in(root / "seed")} == {
+        f"{name}.{code}.gz": f"{origin} {code} 0"
+        for name, origin in (("train", "seed"), ("dev", "dev"), ("test", "devtest"))
+        for code in codes
+    }
+
+
+def test_one_run_at_a_time_and_nothing_of_a_killed_one_stays(ntrex, root):
+    with own_folder(root), ThreadPoolExecutor(1) as other, pytest.raises(PreorderError, match="another run"):
+        other.submit(data, ["ntrex"], root, ntrex.address).result()
+    for left in (".download.0123abcd.part", ".many.0123abcd.part"):
+        (root / left).mkdir(parents=True)
+    data(["ntrex"], root, ntrex.address)
+    assert [path.name for path in root.iterdir()] == ["ntrex"]
 
 
 def test_many_names_each_language_alike_in_both_parts(site, root, capsys):

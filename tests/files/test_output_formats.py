@@ -89,6 +89,11 @@ def test_an_output_is_never_another_format_than_its_name_says(run, write, flags,
     assert not list(Path().glob("b.*"))
 
 
+def test_a_column_in_another_script_is_refused(run, write):
+    with pytest.raises(PreorderError, match="a.tsv: the text is mostly in Hangul"):
+        run("reorder -m en-ja " + write("a.tsv", "그녀는 책을 읽는다.\tShe reads books.\n"))
+
+
 def test_the_model_is_not_overwritten_when_its_name_has_a_target(write):
     Path("mine").mkdir()
     write("mine/config.json", "{}")

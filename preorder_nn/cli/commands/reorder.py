@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from enum import Enum
 from functools import partial
-from itertools import tee
+from itertools import chain, islice, tee
 from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,11 +19,13 @@ from preorder_nn.core.catalog.registry import load, read_trees
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat, column_number, format_named_by
 from preorder_nn.core.io.corpora.reader import read_records, read_sentences
+from preorder_nn.core.io.corpora.records import Record
 from preorder_nn.core.io.corpora.writer import as_json_array, write_texts
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.labels.bio_files import BioBlock, read_bio
 from preorder_nn.core.labels.conllu_files import read_conllu_blocks
 from preorder_nn.core.labels.rewriting import BlockReorderer
+from preorder_nn.core.languages.scripts import SAMPLE_LINES, check_script
 from preorder_nn.core.n_best import WithNBest
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Reordering
@@ -143,6 +145,7 @@ def reorder(
             source_language=source_language,
         ),
     )
+    loaded = reorderer
     if n_best is not None:
         reorderer = WithNBest(reorderer, n_best)
     if rank_count() > 1:
@@ -169,6 +172,8 @@ def reorder(
         )
         render = _RENDERERS[output_format]
         process = partial(reorder_stream, reorderer, render=render, trees=trees, workers=workers)
+    if not (trees and getattr(loaded, "reads_trees", False)):
+        items = _in_its_script(loaded, items, file)
 
     def write(lines: Iterable[str]) -> None:
         lines = progress(lines, "reordering")
@@ -183,6 +188,17 @@ def reorder(
         run_sharded(file, items, process, write, f"{reorderer.signature}|format:{output_format.value}")
     else:
         write(process(items))
+
+
+def _in_its_script(reorderer: Reorderer, items: Iterable[Any], file: Path) -> Iterator[Any]:
+    """The same items, unless the first of them are in a script that the reorderer does not read."""
+    items = iter(items)
+    first = list(islice(items, SAMPLE_LINES))
+    texts = (
+        one if isinstance(one, str) else one.text if isinstance(one, Record) else one.words for one in first
+    )
+    check_script(reorderer, texts, file)
+    yield from chain(first, items)
 
 
 def _read_tagged(file: Path, corpus_format: CorpusFormat) -> Iterator[BioBlock]:

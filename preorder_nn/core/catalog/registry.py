@@ -211,6 +211,11 @@ def _model_type(config: Path) -> object:
         return None
 
 
+def check_options_of(name: str, options: dict[str, Any]) -> None:
+    """Raise an error for an option that the registered reorderer `name` does not take."""
+    _check_options(reorderer_factory(name), options, name)
+
+
 def _check_options(factory: Callable[..., Any], options: dict[str, Any], name: str) -> None:
     """Follow `**options` up the class hierarchy to find every keyword that the factory takes."""
     layers = (

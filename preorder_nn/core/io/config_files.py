@@ -158,13 +158,14 @@ def _layers(path: StrPath, encoding: str | None) -> list[tuple[StrPath, dict[str
 
 
 def _merged(layers: Sequence[tuple[StrPath, dict[str, Any]]]) -> dict[str, Any]:
-    return reduce(_lay_over, (content for _, content in reversed(layers)))
+    return reduce(lay_over, (content for _, content in reversed(layers)))
 
 
-def _lay_over(base: Any, own: Any) -> Any:
+def lay_over(base: Any, own: Any) -> Any:
+    """Merge two parts of recipes, as `read_recipe` describes."""
     if not (isinstance(base, dict) and isinstance(own, dict)):
         return own
-    merged = base | {key: _lay_over(base.get(key), value) for key, value in own.items()}
+    merged = base | {key: lay_over(base.get(key), value) for key, value in own.items()}
     return {key: value for key, value in merged.items() if not (key in base and own.get(key, ...) is None)}
 
 

@@ -22,12 +22,14 @@ def _mark(error: Any) -> tuple[str, int]:
 codecs.register_error(MARK_BAD_BYTES, _mark)
 
 
-def likely_encoding(line: str, encoding: str) -> str:
+def likely_encodings(line: str, encoding: str) -> str:
     """What to try for a `line` that has marks from being read in `encoding`. It is a hint, never used."""
     from charset_normalizer import from_bytes
 
     raw = b""
     with suppress(UnicodeError):  # UTF-16 cannot hold the bad bytes
         raw = line.replace(UNDECODABLE, "").encode(encoding.removesuffix("-sig"), "surrogateescape")
-    best = from_bytes(raw, cp_isolation=_COMMON).best()
-    return best.encoding if raw and best else "cp1252"
+    fitting = {
+        name for match in from_bytes(raw, cp_isolation=_COMMON) for name in match.could_be_from_charset
+    }
+    return " or ".join([name for name in _COMMON if name in fitting][:3]) or _COMMON[0]

@@ -14,7 +14,7 @@ from typing import Any
 
 from preorder_nn.core.errors import EncodingError, InputError, PreorderError, warn_of_file
 from preorder_nn.core.io.compression import DAMAGE, decompressed
-from preorder_nn.core.io.encodings import CP932_AS_SHIFT_JIS, MARK_BAD_BYTES, UNDECODABLE, likely_encoding
+from preorder_nn.core.io.encodings import CP932_AS_SHIFT_JIS, MARK_BAD_BYTES, UNDECODABLE, likely_encodings
 
 StrPath = str | PathLike[str]
 
@@ -232,7 +232,7 @@ def split_at_any_end(blocks: Iterable[str]) -> Iterator[str]:
 
 
 def _undecodable(text: io.TextIOWrapper, path: StrPath, number: int, line: str) -> EncodingError:
-    advice = f"name the file's encoding with --encoding, such as {likely_encoding(line, text.encoding)}"
+    advice = f"name the file's encoding with --encoding, such as {likely_encodings(line, text.encoding)}"
     return EncodingError(path, number, f"not valid {text.encoding}; {advice}")
 
 

@@ -7,10 +7,11 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 
 from preorder_nn.core.errors import InputError, PreorderError, suggest
+from preorder_nn.core.io.drafts import draft_beside
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_lines, read_text
+from preorder_nn.core.io.folders import own_folder
 from preorder_nn.core.io.output import output_folder, write_lines
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.experiments.data.public_corpora import CORPORA, CorpusFile, PublicCorpus, RemoteFile
@@ -45,12 +46,13 @@ def download_corpora(
     yield from ((root / name, False) for name in dict.fromkeys(names) if name not in missing)
     if not missing:
         return
-    root.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".download-", dir=root) as scratch:
-        downloads = _Downloads(Path(scratch), _base_address(mirror))
+    with own_folder(root), draft_beside(root / "download", is_folder=True) as scratch:
+        downloads = _Downloads(scratch, _base_address(mirror))
         for name in missing:
-            _lay_out(downloads.get_corpus(name), downloads, root / name)
-            yield root / name, True
+            is_new = not _is_present(CORPORA[name], root / name)  # another run may have just made it
+            if is_new:
+                _lay_out(downloads.get_corpus(name), downloads, root / name)
+            yield root / name, is_new
 
 
 def _is_present(corpus: PublicCorpus, folder: Path) -> bool:

@@ -56,6 +56,11 @@ _TANAKA = f"{_GITHUB}/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f
 _NTREX = f"{_GITHUB}/MicrosoftTranslator/NTREX/8561f6a622db9edad1217683e5c83daefd8bb2bf/NTREX-128"
 _KFTT = "https://www.phontron.com/kftt/download"
 _FLORES = "https://dl.fbaipublicfiles.com/nllb/flores200_dataset.tar.gz"
+_SEED = (
+    f"{_GITHUB}/common-parallel-corpora/common-parallel-corpora/c08e6d28c2aa23679c1957b616092fbe95f19da9"
+    "/data/common-parallel-corpora/multitext-nllb-seed"
+)
+_IN_SEED = ("eng_Latn", "bam_Latn", "bho_Deva", "crh_Latn", "mni_Beng", "mri_Latn", "prs_Arab")
 
 # For each language of `many`: its name in NTREX, and its name in FLORES or "-".
 _MANY = {
@@ -71,7 +76,11 @@ def _ntrex(code: str) -> RemoteFile:
 
 
 def _flores(code: str) -> RemoteFile:
-    return RemoteFile(_FLORES, f"flores200_dataset/dev/{_MANY[code]['flores']}.dev")
+    return _flores_part("dev", _MANY[code]["flores"])
+
+
+def _flores_part(part: str, flores_code: str) -> RemoteFile:
+    return RemoteFile(_FLORES, f"flores200_dataset/{part}/{flores_code}.{part}")
 
 
 _LETTER = re.compile("[A-Za-z]")
@@ -177,6 +186,17 @@ CORPORA = {
             CorpusFile(f"dev.{code}.gz", 997, [_flores(code)])
             for code, row in _MANY.items()
             if row["flores"] != "-"
+        ],
+    ),
+    "seed": PublicCorpus(
+        "6,193 Wikipedia sentences in English and six languages with little text, and FLORES to test on",
+        "NLLB Team, NLLB-Seed (Maillard et al. 2023) in the multi-way edition of Doumbouya et al., "
+        "and FLORES-200; both CC BY-SA 4.0",
+        [CorpusFile(f"train.{code}.gz", 6_193, [RemoteFile(f"{_SEED}/{code}")]) for code in _IN_SEED]
+        + [
+            CorpusFile(f"{name}.{code}.gz", lines, [_flores_part(part, code)])
+            for name, part, lines in (("dev", "dev", 997), ("test", "devtest", 1_012))
+            for code in _IN_SEED
         ],
     ),
 }

@@ -33,9 +33,9 @@ def unless_other_format(lines: Iterator[str], path: StrPath) -> Iterator[str]:
 
 def _sample_and_rest(lines: Iterator[str], path: StrPath) -> Iterator[Iterator[str]]:
     sample, suffix = list(islice(lines, _SAMPLE_LINES)), format_suffix(path)
-    found = lookalike(sample)
-    if not found and (suffix in UNREAD or suffix in ANNOTATED):
-        found = UNREAD.get(suffix, f"a {suffix} file"), ANNOTATED.get(suffix, "")
+    found = (f"a {suffix} file", ANNOTATED[suffix]) if suffix in ANNOTATED else lookalike(sample)
+    if not found and suffix in UNREAD:
+        found = UNREAD[suffix], ""
     if found:
         kind, name = found
         cure = f"pass --input-format {name}" if name else "convert it to TMX, a table or plain text"

@@ -60,8 +60,9 @@ def named_places(header: Row, source: str | None, target: str | None, path: StrP
     sources = [at for at, role in roles.items() if role and role in (_SOURCE, source)]
     word = next(iter(sources or (at for at, role in roles.items() if role not in (_TARGET, target or ""))), 0)
     others = [at for at in roles if at != word]
+    others = [at for at in others if roles[at] != _SOURCE] or others  # such as where an entry was found
     wanted = [at for at in others if target and roles[at] == target]
-    if not wanted and all(roles[at] in (None, _SOURCE, _TARGET) for at in others):
+    if not wanted and all(roles[at] in (None, _TARGET) for at in others):
         wanted = [at for at in others if roles[at] == _TARGET][:1]
     if len(choices := wanted or others) != 1:
         names = " or ".join(repr(header.cells[at]) for at in choices) or "any column"

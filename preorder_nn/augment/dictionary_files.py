@@ -93,7 +93,8 @@ def _separator(sample: list[str], path: StrPath) -> str:
         return str(found)
     if 2 * sum(TAB in line for line in sample) >= len(sample):
         return TAB
-    return separator_of_rows(sample, path, SEPARATORS + "，=") or TAB
+    common = (sign for sign in ";," if 2 * sum(sign in line for line in sample) >= len(sample))
+    return separator_of_rows(sample, path, SEPARATORS + "，=") or next(common, TAB)
 
 
 def _split(lines: list[Line], path: StrPath, separator: str) -> Iterator[Row]:

@@ -84,6 +84,8 @@ def test_a_first_entry_is_no_header_title_or_comment(read, content, entry):
         "he PRON er\nreads VERB liest\nbooks NOUN Bücher\n",
         "he,pron.,er\nreads,v.,liest\nbooks,n.,Bücher\n",
         "he\t/hi/\ter\nreads\t/ridz/\tliest\nbooks\t/bʊks/\tBücher\n",
+        "he, er\nreads, liest, las\nbooks, Bücher\n",
+        "English,Wolof,Source\nhe,er,x\nreads,liest,y\nbooks,Bücher,z\n",
         "w1\the\ter\nw2\treads\tliest\nw3\tbooks\tBücher\n",
         "he\ter\tchecked\nreads\tliest\tchecked\nbooks\tBücher\t\n",
     ],

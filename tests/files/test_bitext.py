@@ -182,7 +182,7 @@ def test_an_unclear_table_is_an_error(run, write, name, content, doubt):
         run(f"{IDENTITY} {write(name, content)}")
 
 
-@pytest.mark.parametrize("first", ["No\tNein", "Hi\tHallo", "Go.\t"])
+@pytest.mark.parametrize("first", ["No\tNein", "Hi\tHallo", "Go.\t", "# of items\tAnzahl"])
 def test_a_short_first_pair_is_no_header(run, write, first):
     write("a.tsv", f"{first}\nSit down.\tSetz dich.\n")
     assert run(f"{IDENTITY} a.tsv").endswith("\nSit down .\tSetz dich.\n")

@@ -80,7 +80,7 @@ class Trained(Schema):
 
 
 def test_stored_recipes_reach_the_one_spelling_before_they_are_merged(load):
-    base = "output: a\ntraining: {warmup_share: 0.3, mixed_precision: no}"
+    base = "output: a\ntraining: {warmup_share: 0.3, mixed_precision: no, lean_steps: true}"
     recipe = load("extends: middle.yaml\ntraining: {warmup: 0.5}", base, Trained)
     assert recipe.training == Training(warmup=0.5, precision="fp32")
 

@@ -19,6 +19,7 @@ Location = Sequence[str | int]
 
 # Keys of a `training` section that earlier releases also took.
 _RESPELLED = {"warmup_share": "warmup", "mixed_precision": "precision"}
+_DROPPED = {"lean_steps"}  # it changed only the cost of a step
 _DEEPEST_SECTION = 3  # YAML's aliases can make a document endless
 
 
@@ -103,7 +104,8 @@ def load_document(
     layers = _layers(path, encoding) if is_recipe else [(path, read_mapping(path, encoding))]
     for file, own in layers:
         check_format_version(own.get("format_version", 1), newest_version, file)
-        _migrate(own, schema, ())
+        if is_recipe:
+            _migrate(own, schema, ())
     content = _merged(layers)
     for override in overrides:
         apply_override(content, override)
@@ -117,7 +119,7 @@ def load_document(
 
 
 def _migrate(section: Any, schema: type[Schema], location: Location) -> None:
-    """Give the settings of a stored document today's spellings, in place. `--set` knows only those."""
+    """Give the settings of a stored recipe today's spellings, in place. `--set` knows only those."""
     if not isinstance(section, dict) or len(location) > _DEEPEST_SECTION:
         return
     if location and location[-1] == "training":
@@ -125,6 +127,8 @@ def _migrate(section: Any, schema: type[Schema], location: Location) -> None:
         for old, new in _RESPELLED.items():
             if old in section and new not in section and old not in known and new in known:
                 section[new] = section.pop(old)
+        for key in _DROPPED - known:
+            section.pop(key, None)
         if section.get("precision") in ("no", False):
             section["precision"] = "fp32"
     for key, value in section.items():

@@ -53,7 +53,7 @@ def refuse_unmarked_header(top: Sequence[Row], places: Sequence[int], path: StrP
     are_keys = all(re.fullmatch(r"[a-z][\w.-]*|", name, re.ASCII) for name in names) and (
         any("_" in name for name in names) or (len(below) > 1 and all(" " in cell.strip() for cell in below))
     )
-    is_title = _is_title(first) and any(not _is_title(row) for row in others)
+    is_title = not any(names[1:]) and any(not _is_title(row) for row in others)
     if is_title or are_keys or _has_headings(names):
         cure = "give --column by its name, or pass --header, or --no-header if it is a sentence"
         raise InputError(path, first.number, f"this looks like a header or a title; {cure}")

@@ -34,7 +34,9 @@ def dataset_of(column, texts):
 def test_every_kind_of_column_and_call(reverse, column, batched, streaming, in_place):
     dataset = dataset_of(column, TEXTS)
     dataset = dataset.to_iterable_dataset() if streaming else dataset
-    mapped = dataset.map(Preorder(reverse(), column, in_place=in_place), batched=batched, batch_size=3)
+    told = batched if streaming and column == "words" and not batched else None
+    preorder = Preorder(reverse(), column, in_place=in_place, batched=told)
+    mapped = dataset.map(preorder, batched=batched, batch_size=3)
     sources = dataset_of(column, REVERSED if in_place else TEXTS)
     assert list(mapped) == [
         {**source, "preordered": text, "order": order}
@@ -209,22 +211,64 @@ def test_carry_keeps_class_labels_and_never_misplaces_one(reverse):
         Preorder(reverse(), carry=["tags", "tags"])
 
 
+@pytest.mark.parametrize("words", [["a", "b"], ["New York", "sleeps"]])
+def test_a_stream_that_does_not_show_its_shape_asks_for_it(reverse, words):
+    stream = Dataset.from_dict({"text": [words]}).to_iterable_dataset()
+    with pytest.raises(PreorderError, match="batched=True or False"):
+        list(stream.map(Preorder(reverse())))
+    assert next(iter(stream.map(Preorder(reverse(), batched=False))))["order"] == [1, 0]
+    with_id = Dataset.from_dict({"text": [words], "id": [7]}).to_iterable_dataset()
+    assert next(iter(with_id.map(Preorder(reverse()))))["order"] == [1, 0]
+
+
+TAGGED = {"tokens": [["a", "b", "c"]], "ner": [["O", "B-X", "I-X"]], "pos": [["A", "B", "C"]], "id": ["7"]}
+
+
 @pytest.mark.parametrize("batched", [False, True])
-@pytest.mark.parametrize("column", SHAPES)
-def test_the_datas_shape_or_an_argument_makes_the_call_stack_needless(reverse, column, batched, monkeypatch):
-    monkeypatch.setattr("preorder_nn.hf.inputs.mapping.calling_map", None)
-    dataset = dataset_of(column, ["a b", "c"])
-    streamed = dataset.to_iterable_dataset().map(
-        Preorder(reverse(), column, batched=batched), batched=batched
+@pytest.mark.parametrize("streaming", [False, True])
+def test_columns_with_a_value_for_each_word_stay_in_step_or_are_named(reverse, batched, streaming):
+    def row(data=TAGGED, **options):
+        dataset = Dataset.from_dict(data)
+        dataset = dataset.to_iterable_dataset() if streaming else dataset
+        return next(iter(dataset.map(Preorder(reverse(), "tokens", **options), batched=batched)))
+
+    for options, named in [
+        ({"tags": "ner"}, "'pos'"),
+        ({"carry": "pos"}, "'ner'"),
+        ({"in_place": True}, "'ner', 'pos'"),
+    ]:
+        with pytest.raises(PreorderError, match=f"move away from {named},"):
+            row(**options)
+    with pytest.raises(PreorderError, match="move away from 'more.upos',"):
+        row(TAGGED | {"more": [{"upos": "A B C", "text": "a b c", "de": "x y z"}]}, tags="ner", carry="pos")
+    moved = row(tags="ner", carry="pos")
+    assert (moved["tokens"], moved["pos"]) == (["b", "c", "a"], ["B", "C", "A"])
+    moved = row(carry="pos", leave="ner")
+    assert (moved["tokens"], moved["pos"], moved["ner"]) == (
+        ["c", "b", "a"],
+        ["C", "B", "A"],
+        TAGGED["ner"][0],
     )
-    for mapped in (dataset.map(Preorder(reverse(), column), batched=batched), streamed):
-        assert [row["preordered"] for row in mapped] == ["b a", "c"]
+    assert row()["pos"] == ["A", "B", "C"]
 
 
-def test_a_map_that_hides_its_flag_is_an_error(reverse):
-    names = {"__name__": "datasets.iterable_dataset", "function": Preorder(reverse())}
-    with pytest.raises(PreorderError, match="does not show whether map is batched"):
-        exec("function({'text': ['New York', 'sleeps']})", names)
+def test_a_column_that_fits_by_chance_is_left(reverse):
+    data = Dataset.from_dict({"text": ["a b c", "a b"], "choices": [["x", "y"], ["x", "y"]]})
+    for batched in (False, True):
+        assert data.map(Preorder(reverse(), in_place=True), batched=batched)["text"] == ["c b a", "b a"]
+
+
+@pytest.mark.parametrize("batched", [False, True])
+def test_data_in_another_script_is_refused(batched):
+    korean, english, preorder = "그녀는 책을 읽는다.", "She reads it.", Preorder("en-sov-v2")
+    with pytest.raises(PreorderError, match="mostly in Hangul script, but en-sov-v2 reads English"):
+        dataset_of("text", [korean] * 3).map(preorder, batched=batched)
+    assert dataset_of("text", [korean, english, english]).map(preorder, batched=batched)[1]["order"] == [
+        0,
+        2,
+        1,
+        3,
+    ]
 
 
 def test_garbage_is_collected_as_before_after_a_call_and_after_a_fault():

@@ -114,8 +114,29 @@ def test_a_broken_tree_names_its_line(rewrite, mirror, old, new, cause):
 
 
 def test_what_cannot_be_renewed_is_pointed_out(rewrite, mirror):
-    with pytest.warns(PreorderWarning, match="Entity in MISC .* is not renewed"):
-        assert "Entity=(1)" in rewrite(mirror, TREES.replace("NER=B-PER", "Entity=(1)"), read_conllu_blocks)
+    with pytest.warns(PreorderWarning, match="TokenRange in MISC .* is not renewed"):
+        written = rewrite(mirror, TREES.replace("NER=B-PER", "TokenRange=0:3"), read_conllu_blocks)
+    assert "TokenRange=0:3" in written
+
+
+@pytest.mark.parametrize(
+    ("misc", "expected"),
+    [
+        ("CxnElt=2:A.B,3:C.D Cxn=A CopyOf=1", "c:CopyOf=3 b:Cxn=A a:CxnElt=2:A.B,1:C.D"),
+        ("B-X I-X O", "c:O b:B-X a:I-X"),
+        ("B-X|K=v I-X _", "c:_ b:B-X a:I-X|K=v"),
+        ("Chunk=B-NP Chunk=I-NP Note=I", "c:Note=I b:Chunk=B-NP a:Chunk=I-NP"),
+        ("B-X|B-Y I-X O", "c:O a:B-X|B-Y b:I-X"),
+        ("Entity=(e1-person(e2) Entity=e1) _", "c:_ a:Entity=(e1-person(e2) b:Entity=e1)"),
+    ],
+)
+def test_the_last_column_is_renewed(rewrite, mirror, misc, expected):
+    rows = zip("123", "abc", "011", misc.split(), strict=True)
+    text = "".join(f"{at}\t{form}\t_\tX\t_\t_\t{head}\tdep\t_\t{last}\n" for at, form, head, last in rows)
+    written = [
+        row.split("\t") for row in rewrite(mirror, text, read_conllu_blocks, "reorder").split("\n") if row
+    ]
+    assert " ".join(f"{row[1]}:{row[9]}" for row in written) == expected
 
 
 @pytest.mark.parametrize(
@@ -134,6 +155,22 @@ def test_what_cannot_be_renewed_is_pointed_out(rewrite, mirror):
         ("a\tO\t\nb\tB-X\tnote\n", "b\tB-X\tnote\na\tO\t\n"),
         ("I I O\ngo go O\n", "go go O\nI I O\n"),
         ("", ""),
+        ("0 a O\n1 b B-X\n\n0 c O\n1 d O\n", "0 b B-X\n1 a O\n\n0 d O\n1 c O\n"),
+        ("7 a O\n8 b O\n\n9 c O\n10 d O\n", "7 b O\n8 a O\n\n9 d O\n10 c O\n"),
+        ("1 a O\n2 b O\n1 c O\n2 d O\n", "1 b O\n2 a O\n1 d O\n2 c O\n"),
+        ("1 a O\n1 b O\n\n2 c O\n2 d O\n", "1 b O\n1 a O\n\n2 d O\n2 c O\n"),
+        ("s1 a O\ns1 b O\ns2 c O\ns2 d O\n", "s1 b O\ns1 a O\ns2 d O\ns2 c O\n"),
+        ("S 1\ta\tO\n\tb\tO\nS 2\tc\tO\n\td\tO\n", "S 1\tb\tO\n\ta\tO\nS 2\td\tO\n\tc\tO\n"),
+        ("doc 1 a O\ndoc 2 b O\n", "doc 1 b O\ndoc 2 a O\n"),
+        ("1-1 a O\n1-2 b O\n", "1-2 b O\n1-1 a O\n"),
+        ("1 a 0 O\n2 b 3 O\n3 c 0 O\n", "1 c 0 O\n2 b 1 O\n3 a 0 O\n"),
+        ("0 a 2 O\n1 b 2 O\n2 c -1 O\n", "0 c -1 O\n1 b 0 O\n2 a 0 O\n"),
+        ("a 3 O\nb 3 O\nc 0 O\n", "c 0 O\nb 1 O\na 1 O\n"),
+        ("1 a 0 O\n2 b 1 O\n3 c 0 O\n", "1 c 0 O\n2 b 1 O\n3 a 0 O\n"),
+        ("1 a 0 O\n2 b 0 O\n3 c 2 O\n4 d 0 O\n", "1 d 0 O\n2 c 2 O\n3 b 0 O\n4 a 0 O\n"),
+        ("O a\nB-X b\nI-X c\n", "B-X c\nI-X b\nO a\n"),
+        ("a O\nb B-X,B-Y\nc I-X,I-Y\nd O\n", "d O\nb B-X,B-Y\nc I-X,I-Y\na O\n"),
+        ("a B-X|O\nb I-X|B-Y\nc O|I-Y\nd O|O\n", "d O|O\na B-X|O\nb I-X|B-Y\nc O|I-Y\n"),
     ],
 )
 def test_columns_comments_and_white_space_are_kept(rewrite, mirror, text, expected):
@@ -145,6 +182,8 @@ def test_columns_comments_and_white_space_are_kept(rewrite, mirror, text, expect
     [
         ("a O\nb O\n\nc\n", "line 4: expected 2 columns, found 1"),
         ("a O\nb O\nNew York B-X\n", "line 3: 'York' in column 2 is no tag"),
+        ("1 a O\n2 b O\n3 c O\n5 d O\n", "line 4: expected word number 4"),
+        ("1 a 2 O\n2 b 0 O\n\n1 c 7 O\n2 d 0 O\n", "line 4: in this sentence, the head '7'"),
         ("a NOUN\nb VERB\n", "no column holds tags"),
         ("John hit the ball .\n", "no column holds tags"),
     ],
@@ -152,6 +191,18 @@ def test_columns_comments_and_white_space_are_kept(rewrite, mirror, text, expect
 def test_a_broken_row_names_its_line(rewrite, mirror, text, cause):
     with pytest.raises(InputError, match=cause):
         rewrite(mirror, text)
+
+
+def test_a_language_prefix_is_no_part_of_the_word(tmp_path):
+    (tmp_path / "wikiann").write_text("en:Go\tO\nen:http://a.org\tB-X\n")
+    [block] = read_bio(tmp_path / "wikiann")
+    assert block.words == ["Go", "http://a.org"]
+    assert block.filled([1, 0]) == "en:http://a.org\tB-X\nen:Go\tO"
+
+
+def test_a_file_without_blank_lines_is_reordered_by_sentence(rewrite, mirror):
+    text = "a O\nSt B-X\n. I-X\nb I-X\n! O\n"
+    assert rewrite(mirror, text * 40) == "! O\nSt B-X\n. I-X\nb I-X\na O\n" * 40
 
 
 def test_the_command_writes_tags(run_reorder):

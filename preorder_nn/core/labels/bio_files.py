@@ -3,29 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain, islice, pairwise
 
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.files import StrPath, read_lines
+from preorder_nn.core.labels.bio_columns import LANGUAGE_PREFIX, Columns, Row, find_columns, numbered_starts
 from preorder_nn.core.labels.heads import renumber_heads
-from preorder_nn.core.labels.tags import DOCUMENT_START, Scheme, Tagging, is_tag, read_tags, scheme_of_names
+from preorder_nn.core.labels.tags import DOCUMENT_START, Tagging, continues_span, is_tag, read_tags
 from preorder_nn.core.text.line import Span
+from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS
+from preorder_nn.core.text.structure.sentences import STOPS
 
 NumberedLines = list[tuple[int, str]]
 
 _SAMPLE_SENTENCES = 2000
+_CLOSERS = frozenset([")", "]", "”", "’", "''", "»", "」"])
 _TABS, _SPACES = re.compile(r"( *\t *| +$)"), re.compile(r"( +)")
-
-
-class _Columns(NamedTuple):
-    """What the first sentences show of a file."""
-
-    width: int
-    word: int
-    schemes: dict[int, Scheme | None]  # of each column of tags
-    is_numbered: bool  # the first column counts the words
-    heads: list[int]
 
 
 @dataclass(slots=True)
@@ -36,11 +29,15 @@ class BioBlock:
     places: list[int]  # of the words' rows in `lines`
     words: list[str]
     taggings: dict[int, Tagging]
-    columns: _Columns
+    columns: Columns
 
     @property
     def spans(self) -> list[Span]:
         return [span[:2] for tagging in self.taggings.values() for span in tagging.spans]
+
+    @property
+    def frozen(self) -> list[Span]:
+        return [span for tagging in self.taggings.values() for span in tagging.layered]
 
     @property
     def tags(self) -> list[str]:
@@ -50,10 +47,12 @@ class BioBlock:
     def filled(self, order: Sequence[int]) -> str:
         """The lines with the rows in a new order. Every other line, and all white space, stays."""
         new = {column: tagging.reordered(order) for column, tagging in self.taggings.items()}
-        if self.columns.is_numbered:
-            new[0] = [str(number) for number in range(1, len(order) + 1)]
-        for column in self.columns.heads:
-            new[column] = renumber_heads([_cells(self.lines[place])[column] for place in self.places], order)
+        if self.columns.staying or self.columns.heads:
+            rows = [_cells(self.lines[place]) for place in self.places]
+            for column in self.columns.staying:
+                new[column] = [row[column] for row in rows]
+            for column, first in self.columns.heads:
+                new[column] = renumber_heads([row[column] for row in rows], order, first)
         lines = self.lines.copy()
         for row, (place, index) in enumerate(zip(self.places, order, strict=True)):
             indent, parts = _parts(self.lines[self.places[index]])
@@ -69,12 +68,13 @@ def read_bio(path: StrPath, encoding: str | None = None, column: int | None = No
     Args:
         path: A file whose columns are parted by tabs, or else by spaces.
         encoding: By default UTF-8.
-        column: The column of the words, from 1. By default the first, or the second if the first counts them.
+        column: The column of the words, from 1. By default the first that holds no tags or ids.
     """
     blocks = paragraphs(read_lines(path, encoding))
     sample = list(islice(blocks, _SAMPLE_SENTENCES))
-    columns = _find_columns(path, sample, column)
-    return (_block(path, lines, columns) for lines in chain(sample, blocks))
+    rows = [[_cells(line) for _, line in block if _is_row(line) and line[0] != "#"] for block in sample]
+    columns = find_columns(path, list(filter(None, rows)), column)
+    return chain.from_iterable(_sentences(path, lines, columns) for lines in chain(sample, blocks))
 
 
 def paragraphs(lines: Iterable[str]) -> Iterator[NumberedLines]:
@@ -103,80 +103,74 @@ def _is_row(line: str) -> bool:
     return bool(line.strip()) and not line.startswith(DOCUMENT_START)
 
 
-def _find_columns(path: StrPath, sample: list[NumberedLines], word_column: int | None) -> _Columns:
-    sentences = [[_cells(line) for _, line in block if _is_row(line) and line[0] != "#"] for block in sample]
-    sentences = [rows for rows in sentences if rows]
-    if not sentences:
-        return _Columns(2, 0, {1: None}, False, [])
-    widths = [len(row) for rows in sentences for row in rows]
-    width = max(set(widths), key=widths.count)
-    table = [[[row[at] for row in rows if at < len(row)] for rows in sentences] for at in range(width)]
-    is_numbered = width > 2 and all(ids == [str(n + 1) for n in range(len(ids))] for ids in table[0])
-    word = int(is_numbered) if word_column is None else word_column - 1
-    if not 0 <= word < width:
-        raise InputError(path, None, f"the rows have {width} columns, so --column must be from 1 to {width}")
-    schemes = {at: _scheme(table[at]) for at in range(width) if at != word and _holds_tags(table[at])}
-    if not schemes:
-        raise InputError(path, None, "no column holds tags such as O, B-ORG and I-ORG, beside the words")
-    heads = [at for at in range(word + 1, width) if is_numbered and all(map(_is_tree, table[at]))]
-    return _Columns(width, word, schemes, is_numbered and word > 0, heads)
+def _is_word_row(line: str, cells: Row, columns: Columns) -> bool:
+    """A line that starts with "#" is a comment, unless it has a word's tags."""
+    return line[0] != "#" or not (columns.word or len(cells) != columns.width or _fault(cells, columns))
 
 
-def _holds_tags(sentences: list[list[str]]) -> bool:
-    values = list(chain.from_iterable(sentences))
-    tags = [value for value in values if is_tag(value)]
-    # A bare "I" or "S" may be a lemma or a part of speech.
-    return 2 * len(tags) >= len(values) and any(tag == "O" or (tag[0].isalpha() and tag[1:]) for tag in tags)
-
-
-def _scheme(sentences: list[list[str]]) -> Scheme | None:
-    """IOB1, if more spans open with `I-` than with a `B-` that IOB1 would not have."""
-    if scheme := scheme_of_names(list(set(chain.from_iterable(sentences)))):
-        return scheme
-    votes = 0
-    for tags in (tags for tags in sentences if all(map(is_tag, tags))):
-        tagging = read_tags(tags, "iob1")
-        as_iob1 = tagging.reordered(range(len(tags)))
-        votes += tagging.headless - sum(old != new for old, new in zip(tags, as_iob1, strict=True))
-    return "iob1" if votes > 0 else None
-
-
-def _is_tree(heads: list[str]) -> bool:
-    try:
-        return renumber_heads(heads, range(len(heads))).count("0") == 1
-    except PreorderError:
-        return False
-
-
-def _block(path: StrPath, lines: NumberedLines, columns: _Columns) -> BioBlock:
+def _sentences(path: StrPath, lines: NumberedLines, columns: Columns) -> Iterator[BioBlock]:
+    """Those of one paragraph. There are several only where blank lines are missing."""
     places: list[int] = []
-    rows: list[list[str]] = []
+    rows: list[Row] = []
     for place, (number, line) in enumerate(lines):
-        if not _is_row(line):
-            continue
-        cells = _cells(line)
-        fault = _fault(cells, columns)
-        if line[0] == "#" and (fault or len(cells) != columns.width or columns.word):
-            continue  # a comment, for "#" and "#tag" are words only with tags beside them
-        if fault:
-            raise InputError(path, number, fault)
-        if columns.is_numbered and cells[0] != str(len(rows) + 1):
-            raise InputError(path, number, f"expected word number {len(rows) + 1}, found {cells[0]!r:.20}")
-        places.append(place)
-        rows.append(cells)
+        if _is_row(line) and _is_word_row(line, cells := _cells(line), columns):
+            if fault := _fault(cells, columns):
+                raise InputError(path, number, fault)
+            places.append(place)
+            rows.append(cells)
+    starts = numbered_starts(rows, columns)
+    if len(rows) > MAX_PIECE_WORDS and not starts and not columns.heads:
+        starts = list(_starts_after_stops(rows, columns))
+    line_cuts = [0, *(places[start - 1] + 1 for start in starts), len(lines)]
+    for (start, end), (top, bottom) in zip(
+        pairwise([0, *starts, len(rows)]), pairwise(line_cuts), strict=True
+    ):
+        own_places = [place - top for place in places[start:end]]
+        yield _block(path, lines[top:bottom], own_places, rows[start:end], columns)
+
+
+def _starts_after_stops(rows: list[Row], columns: Columns) -> Iterator[int]:
+    """No sentence is this long, so a stop outside any span ends one, with the marks that close after it."""
+    has_ended = is_quoted = False
+    for index, (row, word) in enumerate(zip(rows, _words(rows, columns), strict=True)):
+        closes = word in _CLOSERS or (word == '"' and is_quoted)
+        if has_ended and not closes and word not in STOPS:
+            has_ended = False
+            if not any(continues_span(rows[index - 1][at], row[at]) for at in columns.schemes):
+                yield index
+        has_ended |= word in STOPS
+        is_quoted ^= word == '"'
+
+
+def _words(rows: list[Row], columns: Columns) -> list[str]:
+    words = [row[columns.word] for row in rows]
+    if not columns.has_language_prefix:
+        return words
+    return [word[prefix.end() :] if (prefix := LANGUAGE_PREFIX.match(word)) else word for word in words]
+
+
+def _block(
+    path: StrPath, lines: NumberedLines, places: list[int], rows: list[Row], columns: Columns
+) -> BioBlock:
+    if columns.counter is not None and rows:
+        numbers = [row[columns.counter] for row in rows]
+        first = int(numbers[0]) if numbers[0].isdecimal() else columns.first_number or 0
+        for expected, (place, found) in enumerate(zip(places, numbers, strict=True), first):
+            if found != str(expected):
+                cause = f"expected word number {expected}, found {found!r:.20}"
+                raise InputError(path, lines[place][0], cause)
     try:
         taggings = {at: read_tags([row[at] for row in rows], one) for at, one in columns.schemes.items()}
-        for at in columns.heads:
-            renumber_heads([row[at] for row in rows], range(len(rows)))
+        for at, first in columns.heads:
+            renumber_heads([row[at] for row in rows], range(len(rows)), first)
     except PreorderError as error:
-        raise InputError(path, lines[places[0]][0], f"in this sentence, {error}") from None
-    return BioBlock(
-        [line for _, line in lines], places, [row[columns.word] for row in rows], taggings, columns
-    )
+        cause = str(error).partition("; if words count")[0]  # that advice is for `Preorder`
+        raise InputError(path, lines[places[0]][0], f"in this sentence, {cause}") from None
+    return BioBlock([line for _, line in lines], places, _words(rows, columns), taggings, columns)
 
 
-def _fault(cells: list[str], columns: _Columns) -> str | None:
-    if len(cells) <= max(columns.word, *columns.schemes, *columns.heads):
+def _fault(cells: list[str], columns: Columns) -> str | None:
+    if len(cells) <= max(columns.word, *columns.schemes, *dict(columns.heads)):
         return f"expected {columns.width} columns, found {len(cells)}"
     for at in columns.schemes:
         if not is_tag(cells[at]):

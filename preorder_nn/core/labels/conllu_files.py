@@ -23,8 +23,11 @@ _TEXT = re.compile(r"#\s*text\s*=")
 _NO_SPACE = "SpaceAfter=No"
 _SPACING_KEYS = ("SpaceAfter", "SpacesAfter", "SpacesBefore")
 _TAG_KEYS = ("ner", "ne", "name")  # where treebanks and Stanza keep entity tags in MISC, in any letter case
-# These bracket mentions or count characters, in notations of their own.
-_STALE_KEYS = frozenset(["Entity", "TokenRange", "start_char", "end_char"])
+_BARE = ""  # stands for the key of tags that have none
+_NAMED_TAG = re.compile(r"[BIESLU][-_].")
+_WORD_IDS = {"CopyOf": re.compile(r".+"), "CxnElt": re.compile(r"(?<![^,])[0-9.]+(?=:)")}
+# These count the characters or words of the original document, and still do.
+_STALE_KEYS = frozenset(["TokenRange", "start_char", "end_char", "PDTB"])
 
 
 @dataclass(slots=True)
@@ -48,8 +51,20 @@ class ConlluBlock:
 
     @property
     def frozen(self) -> list[Span]:
-        """A multiword token has one form, so its words cannot change places."""
-        return [(start, end) for start, (end, _) in self.tokens.items()]
+        """Words that cannot change places: those of one token, of a mention, or with several tags."""
+        layered = [span for tagging in self.taggings.values() for span in tagging.layered]
+        return [*((start, end) for start, (end, _) in self.tokens.items()), *self._mentions(), *layered]
+
+    def _mentions(self) -> Iterator[Span]:
+        """CorefUD brackets them, as in `Entity=(e1-person` and `Entity=e1)`, on empty nodes too."""
+        start = depth = 0
+        for index, row in enumerate(self.rows):
+            nodes = [*(() if index else self.empty_nodes.get(-1, ())), row, *self.empty_nodes.get(index, ())]
+            brackets = "".join(_value(node[_MISC], "Entity") or "" for node in nodes)
+            start = start if depth else index
+            depth = max(0, depth + brackets.count("(") - brackets.count(")"))
+            if start < index and (not depth or index == len(self.rows) - 1):
+                yield start, index + 1
 
     def filled(self, order: Sequence[int]) -> str:
         """The sentence in an order that keeps `spans` and `frozen`, with the blank line that ends it."""
@@ -88,7 +103,7 @@ class ConlluBlock:
 
     def _respace(self, order: Sequence[int], words: list[Row], tokens: dict[int, Row]) -> str:
         """Set `SpaceAfter` in the rows, and return the text that they then spell."""
-        inner = {index for start, end in self.frozen for index in range(start + 1, end)}
+        inner = {index for start, (end, _) in self.tokens.items() for index in range(start + 1, end)}
         firsts = [index for index in range(len(words)) if index not in inner]
         rows, numbers = (
             [tokens.get(index, words[index]) for index in firsts],
@@ -159,11 +174,10 @@ def _block(path: StrPath, lines: NumberedLines) -> ConlluBlock:
             raise InputError(path, number, f"expected word number {count + 1}, found {row[_ID]!r:.20}")
         numbered.append((number, row))
     _check_references(path, numbered, len(block.rows))
-    for key in {key for key in _keys(block.rows) if key.lower() in _TAG_KEYS}:
-        tags = [
-            dict(item.partition("=")[::2] for item in _items(row[_MISC])).get(key, "O") for row in block.rows
-        ]
-        if all(map(is_tag, tags)):
+    for key in sorted({_BARE, *_keys(block.rows)}):
+        tags = [_value(row[_MISC], key) or "O" for row in block.rows]
+        is_for_tags = key == _BARE or key.lower() in _TAG_KEYS or any(map(_NAMED_TAG.match, tags))
+        if is_for_tags and all(map(is_tag, tags)) and set(tags) != {"O"}:
             block.taggings[key] = read_tags(tags)
     return block
 
@@ -193,8 +207,9 @@ def _renumbered(row: Row, ids: dict[str, str]) -> Row:
     row[_DEPS] = "|".join(map(":".join, edges)) or "_"
     for item in _items(row[_MISC]):
         key, _, value = item.partition("=")
-        if key == "CopyOf":
-            row[_MISC] = _with_value(row[_MISC], key, ids.get(value, value))
+        if key in _WORD_IDS:
+            renewed = _WORD_IDS[key].sub(lambda old: ids.get(old[0], old[0]), value)
+            row[_MISC] = _with_value(row[_MISC], key, renewed)
     return row
 
 
@@ -206,5 +221,17 @@ def _keys(rows: Iterable[Row]) -> set[str]:
     return {item.partition("=")[0] for row in rows for item in _items(row[_MISC])}
 
 
+def _is_bare_tag(item: str) -> bool:
+    return "=" not in item and is_tag(item)
+
+
+def _value(misc: str, key: str) -> str | None:
+    if key == _BARE:
+        return "|".join(filter(_is_bare_tag, _items(misc))) or None
+    return next((item[len(key) + 1 :] for item in _items(misc) if item.startswith(f"{key}=")), None)
+
+
 def _with_value(misc: str, key: str, value: str) -> str:
+    if key == _BARE:
+        return "|".join(value if _is_bare_tag(item) else item for item in _items(misc))
     return "|".join(f"{key}={value}" if item.partition("=")[0] == key else item for item in _items(misc))

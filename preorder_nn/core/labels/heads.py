@@ -38,3 +38,25 @@ def renumber_heads(heads: Sequence[Any], order: Sequence[int], first: int = 1) -
     if first == 1 and order and not any(head in (0, "0", None, "_") for head in heads):
         raise PreorderError("no word has the head 0; if words count from 0, pass heads_from=0")
     return renumbered
+
+
+def count_roots(heads: Sequence[str], first: int) -> int:
+    """How many trees these heads make, or 0 if they make none.
+
+    >>> count_roots(["2", "0", "0"], 1), count_roots(["2", "1", "0"], 1), count_roots(["1", "1"], 0)
+    (2, 0, 1)
+    """
+    places = {str(index + first): index for index in range(len(heads))}
+    children: list[list[int]] = [[] for _ in heads]
+    roots, unattached = [], []
+    for index, head in enumerate(heads):
+        if head == str(first - 1) or (first == 0 and places.get(head) == index):
+            roots.append(index)
+        elif head in places:
+            children[places[head]].append(index)
+        elif head == "_":
+            unattached.append(index)
+    reached = roots + unattached
+    for index in reached:  # it grows as it goes
+        reached += children[index]
+    return len(roots) if len(reached) == len(heads) else 0

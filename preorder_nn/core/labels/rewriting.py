@@ -45,9 +45,8 @@ class BlockReorderer:
         return batch.reorder(groups)
 
     def _groups(self, block: BioBlock | ConlluBlock) -> list[Group]:
-        frozen = block.frozen if isinstance(block, ConlluBlock) else []
         groups = [
             *(Group(*span, self._kind) for span in block.spans),
-            *(Group(*span, "frozen") for span in frozen),
+            *(Group(*span, "frozen") for span in block.frozen),
         ]
         return nest(group for group in groups if group.end - group.start > 1)

@@ -1,12 +1,15 @@
 """Read spans from tags such as `B-ORG`, and write them as tags again in the new order."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.reordering import Reordering
+from preorder_nn.core.reordering import Reordering, invert
+from preorder_nn.core.text.line import Span
 
 Scheme = Literal["bio", "iob1", "bioes", "bilou"]
 
@@ -16,6 +19,7 @@ DOCUMENT_START = "-DOCSTART-"
 # With what CoNLL files put where a column has no value.
 _OUTSIDE = frozenset(["O", "_", "-", "-X-", DOCUMENT_START])
 _SCHEME_OF_PREFIX: dict[str, Scheme] = {"E": "bioes", "S": "bioes", "L": "bilou", "U": "bilou"}
+_BETWEEN_TAGS = re.compile(r"[,|;+#](?=[BIESLU][-_]|O(?:[,|;+#]|$))")
 
 
 class Tagging(NamedTuple):
@@ -25,6 +29,7 @@ class Tagging(NamedTuple):
     spans: list[tuple[int, int, str]]  # start, end, and what follows the prefix: "-ORG"
     scheme: Scheme
     headless: int  # how many spans open with `I-`, as those of IOB1 do
+    layered: Sequence[Span] = ()  # spans in which a word has several tags; they must keep their order
 
     def reordered(self, order: Sequence[int]) -> list[str]:
         """Well-formed tags for an order in which each span stands together.
@@ -34,13 +39,13 @@ class Tagging(NamedTuple):
         """
         tags = [self.tags[index] for index in order]
         first, middle, last, single = tuple(PREFIXES[self.scheme])
-        starts = []
+        starts, places = [], invert(order) if self.spans else []
         for start, end, name in self.spans:
             if end - start == 1:
-                place = order.index(start)
+                place = places[start]
                 tags[place] = single + name
             else:
-                place = min(map(order.index, range(start, end)))
+                place = min(places[start:end])
                 inner = [middle + name] * (end - start - 2)
                 tags[place : place + end - start] = [first + name, *inner, last + name]
             starts.append((place, name))
@@ -64,8 +69,10 @@ def read_tags(tags: Sequence[str], scheme: Scheme | None = None) -> Tagging:
     spans: list[tuple[int, int, str]] = []
     shown: Scheme = "bio"
     open_name, headless = None, 0
+    layered = _layered_spans(tags)
+    in_layers = {index for span in layered for index in range(*span)}
     for index, tag in enumerate(tags):
-        if tag == "O":
+        if tag == "O" or index in in_layers:
             open_name = None
             continue
         if (parts := _split(tag)) is None:
@@ -84,7 +91,32 @@ def read_tags(tags: Sequence[str], scheme: Scheme | None = None) -> Tagging:
             open_name, shown = None, _SCHEME_OF_PREFIX[prefix]
             if scheme not in (None, shown):
                 raise PreorderError(f"the tag {tag!r:.40} belongs to the scheme {shown!r}, not {scheme!r}")
-    return Tagging(tags, spans, scheme or shown, headless)
+    return Tagging(tags, spans, scheme or shown, headless, layered)
+
+
+def continues_span(before: str, tag: str) -> bool:
+    """Whether a span runs from a word with the tag `before` into the next. Either may hold several tags."""
+    open_names = {name for prefix, name in _layers(before) if prefix in "BI"}
+    return any(prefix in "IEL" and name in open_names for prefix, name in _layers(tag))
+
+
+def _layered_spans(tags: Sequence[str]) -> list[Span]:
+    """
+    >>> _layered_spans(["O", "B-ORG", "I-ORG,B-LOC", "I-LOC", "B-PER"])
+    [(1, 4)]
+    """
+    if not any(tag != "O" and len(_layers(tag)) > 1 for tag in tags):
+        return []
+    cuts = [index for index in range(1, len(tags)) if not continues_span(tags[index - 1], tags[index])]
+    spans = pairwise([0, *cuts, len(tags)])
+    return [(start, end) for start, end in spans if any(len(_layers(tag)) > 1 for tag in tags[start:end])]
+
+
+@lru_cache(maxsize=4096)
+def _layers(tag: str) -> tuple[tuple[str, str], ...]:
+    """The prefix and name of each tag in a cell such as `B-group,B-location`. Empty if one is no tag."""
+    parts = list(map(_split, _BETWEEN_TAGS.split(tag))) if isinstance(tag, str) else []
+    return () if None in parts else tuple(filter(None, parts))
 
 
 def with_document_start_first(result: Reordering) -> Reordering:
@@ -95,7 +127,7 @@ def with_document_start_first(result: Reordering) -> Reordering:
 
 
 def is_tag(text: str) -> bool:
-    return _split(text) is not None
+    return bool(_layers(text))
 
 
 def scheme_of_names(names: Sequence[str]) -> Scheme | None:

@@ -27,7 +27,11 @@ _FEWEST_WORDS_WITH_KANA = 12  # a Japanese heading may have none
 
 
 def check_script(
-    reorderer: object, lines: Iterable[str | Sequence[str]], path: str | PathLike[str] | None = None
+    reorderer: object,
+    lines: Iterable[str | Sequence[str]],
+    path: str | PathLike[str] | None = None,
+    *,
+    share: float = 0.5,
 ) -> None:
     """Raise an error if most of the first lines are in a script that the reorderer does not read.
 
@@ -35,6 +39,7 @@ def check_script(
         reorderer: Any reorderer. One that names no language, such as `identity` or `sov-en`, reads all.
         lines: Sentences, or lists of words. At most a thousand are read, and those without letters skipped.
         path: The file that they come from, for the message.
+        share: How many of the lines may be in another script.
     """
     code = getattr(reorderer, "own_language", None)
     if code in (None, GENERIC, NONE) or code in SEVERAL_SCRIPTS:
@@ -47,7 +52,7 @@ def check_script(
         elif words := _WORD.findall(text):
             total += 1
             foreign += [words] * _is_foreign(words, script)
-    if 2 * len(foreign) <= total:
+    if len(foreign) <= share * total:
         return
     found = _main_script(word for words in foreign for word in words)
     # A student may have learned a script that is unusual for the language that it names.

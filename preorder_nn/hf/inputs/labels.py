@@ -89,7 +89,9 @@ class Tags:
             return self._numbered(tags, values, result.order) if are_ids else _like(cell, tags)
 
         kind = self._kind
-        return Cell([Group(start, end, kind) for start, end, _ in tagging.spans if end - start > 1], write)
+        groups = [Group(start, end, kind) for start, end, _ in tagging.spans if end - start > 1]
+        groups += [Group(start, end, "frozen") for start, end in tagging.layered if end - start > 1]
+        return Cell(groups, write)
 
     def _named(self, ids: Sequence[Any]) -> list[str]:
         """A negative id, such as -1 or -100, says that a word has no label."""

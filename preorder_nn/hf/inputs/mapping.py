@@ -19,7 +19,6 @@ from preorder_nn.core.reordering import Reordering, Spacing, check_spacing
 from preorder_nn.core.runtime.parallel import rare_collections
 from preorder_nn.core.text.structure.nesting import Group, nest
 from preorder_nn.core.text.words import Sentence
-from preorder_nn.hf.inputs.callers import calling_map
 from preorder_nn.hf.inputs.columns import (
     ORDER_COLUMN,
     TEXT_COLUMN,
@@ -28,6 +27,7 @@ from preorder_nn.hf.inputs.columns import (
     replace_field,
     split_name,
 )
+from preorder_nn.hf.inputs.first_rows import BatchShape, ScriptWatch, WordColumnWatch
 from preorder_nn.hf.inputs.labels import Carried, Heads, LabelColumn, LengthError, Offsets, Tags, tag_names
 from preorder_nn.hf.inputs.sources import reorder_sources, source_text
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit
@@ -43,14 +43,16 @@ class Preorder:
     Args:
         reorderer: A reorderer, or a name for `load`.
         column: Holds strings or lists of words. Dots lead into a nested column.
-        in_place: Replace the source too. A list of words stays a list. By default only with `tags`, `heads`
-            or `char_spans`, which would otherwise not fit it any more.
+        in_place: Replace the source too. A list of words stays a list. By default only with `tags`, `heads`,
+            `carry` or `char_spans`, which would otherwise not fit it any more. Any other column with a value
+            for each word is then an error, unless `leave` names it.
         text_column: Where the reordered text goes. None leaves it out.
         order_column: Where the order goes. None leaves it out.
-        batched: Whether calls bring batches. Needed only if a function of yours stands between `map` and
-            this one, and the column is flat: a list of strings is then either a batch or one sentence.
+        batched: Whether calls bring batches. In a stream, or behind a function of yours, a list of
+            strings may be a batch or one sentence. An error asks for this where the data does not show it.
         carry: Columns with one value for each word, such as parts of speech. Each is replaced by its values
             in the new order, so that it fits the reordered text.
+        leave: Columns that stay as they are, although they seem to have one value for each word.
         tags: Columns of tags such as `B-ORG`, as strings or `ClassLabel` ids. Their spans stay whole, and
             they are replaced by well-formed tags for the new order.
         heads: Columns with the number of each word's head. They are moved and renumbered.
@@ -82,7 +84,8 @@ class Preorder:
         text_column: str | None = TEXT_COLUMN,
         order_column: str | None = ORDER_COLUMN,
         batched: bool | None = None,
-        carry: Sequence[str] = (),
+        carry: str | Sequence[str] = (),
+        leave: str | Sequence[str] = (),
         tags: str | Sequence[str] = (),
         heads: str | Sequence[str] = (),
         char_spans: str | Sequence[str] = (),
@@ -97,7 +100,7 @@ class Preorder:
         self._thread_limit = WorkerThreadLimit()
         self.reorderer = as_reorderer(reorderer)
         if in_place is None:
-            in_place = bool(tags or heads or char_spans)
+            in_place = bool(tags or heads or char_spans or carry)
         self.column, self.in_place, self.batched = column, in_place, batched
         self.text_column, self.order_column = text_column, order_column
         self.carry, self.tags, self.heads, self.char_spans = (
@@ -106,6 +109,10 @@ class Preorder:
         self.inside, self.scheme, self.heads_from, self.features = inside, scheme, heads_from, features
         self.spacing, self.probability, self.seed = check_spacing(spacing), probability, seed
         self._check_labels()
+        self.leave = [leave] if isinstance(leave, str) else list(leave)
+        self._shape, self._script = BatchShape(batched, bool(tags or heads or carry)), ScriptWatch()
+        self._word_columns = WordColumnWatch([column, *self._labels, *self.leave])
+        self._typed: set[str] = set()  # the new columns whose type a row has shown
         names = self._new_columns
         if not names and not in_place:
             raise PreorderError("Preorder has nothing to write: name a column for it, or pass in_place=True")
@@ -157,10 +164,13 @@ class Preorder:
     def _new_cells(self, data: Mapping[str, Any], indices: int | Sequence[int] | None) -> dict[str, Any]:
         key, field = split_name(data, self.column)
         value = as_python(data[key])
-        is_batch = self._is_batch(data, value)
+        is_batch = self._shape.is_batch(data, value)
         cells = value if is_batch else [value]
         sources = [read_field(cell, field) for cell in cells]
+        self._script.see(self.reorderer, sources, is_whole_batch=isinstance(data, LazyBatch))
         results, labels = self._reorder(_Rows(data, is_batch, indices), sources)
+        if self.in_place:
+            self._word_columns.see(data, is_batch, results)
         # A list of words that is replaced needs no text, unless a column asks for it.
         needs_text = self.text_column is not None or any(isinstance(source, str) for source in sources)
         texts = [result.as_text(self.spacing) if result and needs_text else None for result in results]
@@ -171,7 +181,9 @@ class Preorder:
         if self.order_column is not None:
             orders = [result and result.order for result in results]
             added[self.order_column] = _Column(orders, pa.list_(pa.int64()))
-        output = {name: values if is_batch else values.only_cell() for name, values in added.items()}
+        output = {
+            name: values if is_batch else self._cell(data, name, values) for name, values in added.items()
+        }
         if self.in_place:
             labels[self.column] = [
                 text if isinstance(source, str) else result and result.tokens
@@ -185,6 +197,12 @@ class Preorder:
                 values = [replace_field(cell, field, new) for cell, new in cells]
             output[key] = values if is_batch else values[0]
         return output
+
+    def _cell(self, data: Mapping[str, Any], name: str, column: "_Column") -> Any:
+        """A `Dataset` takes a column's type from its first rows, so empty ones there go as typed arrays."""
+        if column[0] or column[0] == "":
+            self._typed.add(name)
+        return pa.array(column) if name not in self._typed and isinstance(data, LazyRow) else column[0]
 
     def _reorder(
         self, rows: "_Rows", sources: list[Any]
@@ -259,35 +277,6 @@ class Preorder:
                 "text_column and order_column"
             )
 
-    def _is_batch(self, data: Mapping[str, Any], value: Any) -> bool:
-        shown = _shape_of(data, value)
-        if self.batched is not None:
-            # A function in between may have made batches of rows, or the reverse.
-            if shown not in (None, self.batched) and calling_map() is not None:
-                raise PreorderError(f"Preorder has batched={self.batched}, but map has batched={shown}")
-            return self.batched
-        if shown is not None:
-            return shown
-        if (call := calling_map()) is not None:
-            return call.batched
-        if all(isinstance(item, str) and item.split() == [item] for item in value):
-            raise PreorderError(
-                f"{value!r:.80} could be a batch or one sentence's words; "
-                "pass batched=True or False to Preorder"
-            )
-        return True
-
-
-def _shape_of(data: Mapping[str, Any], value: Any) -> bool | None:
-    """Whether `data` is a batch, if it shows that. A streamed list of strings may be words or sentences."""
-    if not isinstance(value, list):
-        return False
-    if isinstance(data, LazyBatch) or any(isinstance(item, list | Mapping) for item in value):
-        return None if isinstance(data, LazyRow) else True
-    if isinstance(data, LazyRow) and all(len(str(item).split()) < 2 for item in value):
-        return False
-    return None
-
 
 class _Rows(NamedTuple):
     """A row or a batch, seen as a batch."""
@@ -322,16 +311,6 @@ class _Column(list[Any]):
 
     def __arrow_array__(self, type: pa.DataType | None = None) -> pa.Array:
         return pa.array(list(self), type or self.arrow_type)
-
-    def only_cell(self) -> Any:
-        """The writer of a `Dataset` takes a cell as an array of one, too. Nobody else should get that."""
-        if self[0] or self[0] == "":
-            return self[0]
-        try:
-            call = calling_map()
-        except PreorderError:  # at worst Arrow guesses a wrong type, and refuses a later row
-            call = None
-        return pa.array(self) if call is not None and not call.streaming else self[0]
 
 
 def _pickle_for_fingerprint(pickler: Any, preorder: Preorder) -> None:

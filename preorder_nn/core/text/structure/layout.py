@@ -74,20 +74,24 @@ class Layout:
         seen = getattr(self, "inner", self)
         spans = [group for group in self.line_groups() if group.kind != "brackets"] if self.spans else []
         by_piece = []
-        for written, piece in zip(self.pieces, seen.pieces, strict=True):
-            groups = [_within(piece, start, end, "frozen") for start, end in seen.frozen]
-            for pair in seen.pairs:
+        frozen_in = _touching(seen.pieces, seen.frozen)
+        pairs_in = _touching(seen.pieces, [(pair.opener[0], pair.closer[1]) for pair in seen.pairs])
+        written_in = _touching(self.pieces, self.frozen if seen is not self else ())
+        spans_in = _touching(self.pieces, [span[:2] for span in spans])
+        for number, (written, piece) in enumerate(zip(self.pieces, seen.pieces, strict=True)):
+            groups = [_within(piece, *seen.frozen[at], "frozen") for at in frozen_in[number]]
+            for pair in (seen.pairs[at] for at in pairs_in[number]):
                 is_whole = not pair.is_tag and piece[0] <= pair.opener[0] and pair.closer[0] <= piece[-1]
                 groups.append(
                     _within(piece, pair.opener[0], pair.closer[1], "brackets" if is_whole else "tags")
                 )
             groups = [group for group in groups if group.end - group.start > 1]
-            for span in self.frozen if seen is not self else ():
-                new = _within(written, *span, "frozen")
+            for at in written_in[number]:
+                new = _within(written, *self.frozen[at], "frozen")
                 if new.end - new.start > 1:
                     groups += _uncrossed(new, groups)
             if spans:
-                own = (_within(written, *span) for span in spans)
+                own = (_within(written, *spans[at]) for at in spans_in[number])
                 groups = nest([*groups, *(group for group in own if group.end - group.start > 1)])
             by_piece.append(groups)
         return by_piece
@@ -167,6 +171,18 @@ def lay_out_whole(line: SplitLine, spans: Sequence[Group] = ()) -> Layout:
 
 def _within(piece: Sequence[int], start: int, end: int, kind: GroupKind) -> Group:
     return Group(bisect_left(piece, start), bisect_left(piece, end), kind)
+
+
+def _touching(pieces: list[Sequence[int]], spans: Sequence[Span]) -> list[Sequence[int]]:
+    """For each piece, the places of the spans that may reach into it. So a long line's time is linear."""
+    if len(pieces) == 1:
+        return [range(len(spans))]
+    firsts, lasts = [piece[0] for piece in pieces], [piece[-1] for piece in pieces]
+    found: list[list[int]] = [[] for _ in pieces]
+    for at, (start, end) in enumerate(spans):
+        for number in range(bisect_left(lasts, start), bisect_left(firsts, end)):
+            found[number].append(at)
+    return list(found)
 
 
 def _uncrossed(frozen: Group, groups: list[Group]) -> list[Group]:

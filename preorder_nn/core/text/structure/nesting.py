@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
+from preorder_nn.core.orders.permutations import invert
 from preorder_nn.core.text.line import Span
 from preorder_nn.core.text.structure.paired_marks import MarkPair
 
@@ -93,14 +94,15 @@ def nest(groups: Iterable[Group]) -> list[Group]:
 
 def keeps(order: list[int], groups: Iterable[Group]) -> bool:
     """Whether each group's words stand together, and those of a frozen group in their own order."""
+    places = invert(order)
     for start, end, kind in groups:
         words = list(range(start, end))
         if kind == "frozen":
-            first = order.index(start)
+            first = places[start]
             if order[first : first + end - start] != words:
                 return False
         else:
-            first = min(map(order.index, words))
+            first = min(places[start:end])
             if sorted(order[first : first + end - start]) != words:
                 return False
     return True

@@ -11,13 +11,13 @@ from preorder_nn.core.text.line import SplitLine, merge_spans
 from preorder_nn.core.text.splitting.abbreviations import ends_sentence
 from preorder_nn.core.text.structure.paired_marks import MarkPair
 
-_STOPS = frozenset([".", "?", "!", "?!", "!?", "!!", "??", "!!!", "???", "。", "।", "؟", "۔"])
+STOPS = frozenset([".", "?", "!", "?!", "!?", "!!", "??", "!!!", "???", "。", "।", "؟", "۔"])
 # Common words that abbreviate only before a number: "No. 5", "Fig. 2".
 _NUMBERED = frozenset(
     ["no", "nos", "fig", "art", "sec", "ch", "chap", "mar", "op", "tel", "ver", "est", "ext"]
 )
 _MAY_HOLD_STOP = re.compile(r"(?s)[.?!&].")  # for speed alone; an entity may stand for a stop
-_CONTINUATIONS = frozenset([*_STOPS, ",", ";", ":", "..."])
+_CONTINUATIONS = frozenset([*STOPS, ",", ";", ":", "..."])
 _LONGEST_UNKNOWN_ABBREVIATION = 3
 
 
@@ -28,10 +28,10 @@ def sentence_starts(line: SplitLine, pairs: list[MarkPair]) -> list[int]:
     if line.source.isascii() and not _MAY_HOLD_STOP.search(line.source):
         return []
     if line.language == ENGLISH:
-        starts = _after_stops(line, pairs, _STOPS)
+        starts = _after_stops(line, pairs, STOPS)
     else:
         own = language(line.language)
-        starts = _after_stops(line, pairs, _stops_of(own) if line.version > 2 else _STOPS)
+        starts = _after_stops(line, pairs, _stops_of(own) if line.version > 2 else STOPS)
         if own.continuations:
             # Such a language sets quotations inside its sentences, however many stops they hold.
             quotations = merge_spans([(pair.opener[1], pair.closer[1]) for pair in pairs if not pair.is_tag])
@@ -46,7 +46,7 @@ def sentence_starts(line: SplitLine, pairs: list[MarkPair]) -> list[int]:
 def _stops_of(own: Language) -> frozenset[str]:
     characters = "".join(map(chr, range(0x500, 0x2000)))
     terminals = regex.findall(r"\p{Sentence_Terminal}", characters)
-    return _STOPS.union(own.stops, terminals) - {"၊"}  # Burmese's comma counts as one in Unicode
+    return STOPS.union(own.stops, terminals) - {"၊"}  # Burmese's comma counts as one in Unicode
 
 
 def _after_abbreviations(line: SplitLine, pairs: list[MarkPair]) -> Iterator[int]:

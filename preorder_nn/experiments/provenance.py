@@ -3,6 +3,7 @@
 from importlib.metadata import version
 from typing import Any
 
+from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.core.version import __version__
 from preorder_nn.experiments.base.records import PartFacts, public_name
 from preorder_nn.experiments.recipe import Recipe, section_key
@@ -26,8 +27,9 @@ def describe_versions(recipe: Recipe) -> dict[str, str]:
     return {"preorder-nn": __version__, "sil-thot": version("sil-thot"), **own}
 
 
-def describe_settings(recipe: Recipe) -> dict[str, Any]:
-    """Without paths, which say nothing on another machine."""
+def describe_settings(recipe: Recipe, aligner: AlignerSettings | None = None) -> dict[str, Any]:
+    """Without paths, which say nothing on another machine. `aligner` stands in for the recipe's."""
+    recipe = recipe.model_copy(update={"aligner": recipe.aligner or aligner})
     wanted: Any = {"corpus": {"pretokenized", "lowercase"}, "aligner": True}
     wanted["scoring"] = {"tokenize", "resamples", "seed"}
     settings = recipe.model_dump(mode="json", include=wanted, exclude_none=True)

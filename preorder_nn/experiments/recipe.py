@@ -12,6 +12,7 @@ from preorder_nn.experiments.base.entries import ReordererEntry, file_name
 from preorder_nn.experiments.base.kind import SystemKind
 from preorder_nn.experiments.base.study import CommonRecipe
 from preorder_nn.experiments.registry import KINDS
+from preorder_nn.experiments.targets.expansion import for_chosen_target, read_keys, refuse_hidden_overrides
 from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 FORMAT_VERSION = 1
@@ -34,12 +35,14 @@ class Recipe(CommonRecipe):
 
     @classmethod
     def known_keys(cls) -> dict[str, Any]:
-        return super().known_keys() | {section_key(name): kind.Settings for name, kind in KINDS.items()}
+        sections = {section_key(name): kind.Settings for name, kind in KINDS.items()}
+        return super().known_keys() | sections | {"targets": Any}
 
     @model_validator(mode="before")
     @classmethod
     def _read_sections(cls, content: dict[str, Any]) -> dict[str, Any]:
         """A bare key asks for the defaults, and `false` for no such system."""
+        content = for_chosen_target(content)
         fields: Any = {section_key(name): (kind.Settings | None, None) for name, kind in KINDS.items()}
         own = {key: value for key, value in content.items() if key not in cls.model_fields}
         given: Any = {key: None if one is False else {} if one is None else one for key, one in own.items()}
@@ -86,4 +89,10 @@ class Recipe(CommonRecipe):
 
 
 def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | None = None) -> Recipe:
-    return load_document(path, Recipe, newest_version=FORMAT_VERSION, overrides=overrides, encoding=encoding)
+    """Read and check a recipe. Of one that lists `targets`, the override `target=CODE` chooses one."""
+    recipe = load_document(
+        path, Recipe, newest_version=FORMAT_VERSION, overrides=overrides, encoding=encoding
+    )
+    if "targets" in (content := read_keys(path, overrides, encoding)):
+        refuse_hidden_overrides(content, overrides)
+    return recipe

@@ -19,22 +19,33 @@ def align_words(
     settings: AlignerSettings,
     stages: Stages,
     workers: int | None = 1,
+    *,
+    only_held_out: bool = False,
 ) -> list[list[Link]]:
     texts = ([(" ".join(one), " ".join(other)) for one, other in part] for part in (training, held_out))
-    return list(Aligner("none", True, settings, stages.cache_dir, workers).align(*texts))
+    aligner = Aligner("none", True, settings, stages.cache_dir, workers)
+    return list(aligner.align(*texts, only_held_out=only_held_out))
 
 
-def reference_links(corpus: PreparedCorpus, settings: AlignerSettings, stages: Stages) -> Stage:
-    """Links in source order, learned on the training pairs: they score all orders, and make the oracle."""
+def reference_links(
+    corpus: PreparedCorpus, name: SplitName, settings: AlignerSettings, stages: Stages
+) -> Stage:
+    """A stage with this part's links in source order. They score all orders, and make the oracle.
+
+    A statistical aligner spends its time learning from the training pairs, so it links all parts at once. An
+    encoder spends it on each pair, so it links only the part that is asked for.
+    """
+    names = (name,) if settings.uses_encoder else SPLITS
 
     def work(folder: Path) -> None:
-        train, dev, test = ([pair.words for pair in corpus[name].pairs] for name in SPLITS)
-        links = iter(align_words(train, [*dev, *test], settings, stages))
-        for name in SPLITS:
-            write_rows(folder, name, (next(links) for _ in corpus[name].pairs))
+        training = [pair.words for pair in corpus["train"].pairs]
+        held_out = [pair.words for part in names if part != "train" for pair in corpus[part].pairs]
+        links = iter(align_words(training, held_out, settings, stages, only_held_out="train" not in names))
+        for part in names:
+            write_rows(folder, part, (next(links) for _ in corpus[part].pairs))
 
-    inputs = [corpus.key(*SPLITS), settings.model_dump(), load(settings.preorder).signature]
-    return stages.run("reference-links", "all pairs", inputs, work)
+    inputs = [corpus.key("train", *names), settings.model_dump(), load(settings.preorder).signature]
+    return stages.run("reference-links", ", ".join(names), inputs, work)
 
 
 def read_links(stage: Stage, name: SplitName) -> list[list[Link]]:

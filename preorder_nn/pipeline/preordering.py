@@ -117,15 +117,18 @@ def align_training(
     return stages.run("links", data.name, inputs, work)
 
 
-def preorder_by_oracle(links: Stage, corpus: PreparedCorpus, stages: Stages) -> Preordered:
+def preorder_by_oracle(
+    links: Mapping[SplitName, Stage], corpus: PreparedCorpus, stages: Stages
+) -> Preordered:
     def work(split: PreparedPart, folder: Path) -> dict[str, Any]:
-        rows = zip((pair.source_words for pair in split.pairs), read_links(links, split.name), strict=True)
+        sources = (pair.source_words for pair in split.pairs)
+        rows = zip(sources, read_links(links[split.name], split.name), strict=True)
         results = [Reordering(words, oracle_order(own, len(words))) for words, own in rows]
         return _store(ORACLE, split, results, folder)
 
     done = {
-        name: stages.run("orders", f"{ORACLE}, {name}", [split.stage.key, links.key], partial(work, split))
-        for name, split in corpus.splits.items()
+        name: stages.run("orders", f"{ORACLE}, {name}", [own.stage.key, links[name].key], partial(work, own))
+        for name, own in corpus.splits.items()
     }
     return Preordered(ORACLE, "orders from the links to the reference", corpus, done)
 

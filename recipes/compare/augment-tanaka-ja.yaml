@@ -41,4 +41,5 @@ neural:
     lean_steps: true
     save_every: 500
   decoding: {beams: 4, max_new_tokens: 30, batch_size: 250}
+aligner: {model: eflomal}
 output: runs/augment-tanaka-ja

@@ -27,4 +27,5 @@ phrase_based:
   stack_size: 100
   lm_order: 5
   tuning: {rounds: 4, n_best: 50}
+aligner: {model: eflomal}
 output: runs/mixed-ko

@@ -24,4 +24,5 @@ phrase_based:
   translation_options: 6
   stack_size: 30
   tuning: {rounds: 4, n_best: 60, stack_size: 10}
+aligner: {model: eflomal}
 output: runs/mixed-tr-en

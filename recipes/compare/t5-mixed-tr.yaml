@@ -22,4 +22,5 @@ neural:
   model: {pretrained: google-t5/t5-small, add_characters: true}
   training: {steps: 400, batch_size: 32, learning_rate: 0.003, save_every: 200}
   decoding: {beams: 1, max_new_tokens: 40, batch_size: 100}
+aligner: {model: eflomal}
 output: runs/t5-mixed-tr

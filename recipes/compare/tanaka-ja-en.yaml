@@ -23,4 +23,5 @@ phrase_based:
   stack_size: 200
   lm_order: 5
   tuning: {rounds: 4, n_best: 50, stack_size: 100}
+aligner: {model: eflomal}
 output: runs/tanaka-ja-en

@@ -27,4 +27,5 @@ neural:
   model: {vocabulary: 4000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.1}
   training: {steps: 6000, batch_size: 64, learning_rate: 0.0025, label_smoothing: 0, precision: bf16}
   decoding: {beams: 4, max_new_tokens: 30, batch_size: 100}
+aligner: {model: eflomal}
 output: runs/tanaka-ja-neural

@@ -19,4 +19,5 @@ phrase_based:
   translation_options: 6
   stack_size: 30
   tuning: {jump_limits: [6], rounds: 5, n_best: 60, stack_size: 10}
+aligner: {model: eflomal}
 output: runs/tanaka-ja-thot

@@ -37,4 +37,5 @@ phrase_based:
   smaller_stacks: [5, 30]
   lm_order: 5
   tuning: {rounds: 4, n_best: 50, stack_size: 100}
+aligner: {model: eflomal}
 output: runs/tanaka-ja

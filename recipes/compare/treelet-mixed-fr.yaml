@@ -28,4 +28,5 @@ phrase_based:
   tuning: {rounds: 4, n_best: 50, stack_size: 100}
 treelet:
   tuning: {rounds: 4}
+aligner: {model: eflomal}
 output: runs/treelet-mixed-fr

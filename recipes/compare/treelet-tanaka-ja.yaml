@@ -32,4 +32,5 @@ treelet:
     size-6: {max_size: 6, tune: false}
     monotone: {ordering: monotone}
     greedy: {ordering: greedy, tune: false}
+aligner: {model: eflomal}
 output: runs/treelet-tanaka-ja

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from preorder_nn.core.io.config_files import read_recipe
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.recipe import load_recipe
 
@@ -36,7 +37,10 @@ def recipe_of(tmp_path, cache_dir):
             places.append(f"neural.augmentation.monolingual.source={ROOT}/recipes/compare/smoke/train.en")
         if name.startswith("t5-"):  # their corpus is one table
             places += [f"corpus.{key}=null" for key in ("input_format", "column", "target_column", "quoting")]
-        return load_recipe(ROOT / f"recipes/compare/{name}.yaml", [*toy_files(), *places, *overrides])
+        path = ROOT / f"recipes/compare/{name}.yaml"
+        if "aligner" not in read_recipe(path):  # the default one needs an encoder
+            places.append("aligner={model: eflomal}")
+        return load_recipe(path, [*toy_files(), *places, *overrides])
 
     return build
 

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 import sacrebleu
@@ -10,6 +12,7 @@ from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.recipe import load_recipe
 from preorder_nn.experiments.results import load_results
+from preorder_nn.experiments.targets.comparison import lists_targets
 from preorder_nn.pipeline.corpus import prepare_corpus
 
 
@@ -38,6 +41,11 @@ def test_the_output_holds_what_was_scored(smoke, root):
     )
     bleu = sacrebleu.corpus_bleu(texts, [references], tokenize="none").score
     assert results.systems[0].scores["bleu"].value == pytest.approx(bleu, abs=1e-3)
+    files = [output / "translations/reference.txt", "-i", output / "translations/identity.jumps-0.txt"]
+    command = [sys.executable, "-m", "sacrebleu", *files, "-m", "chrf", "--chrf-word-order", "2", "-w", "4"]
+    printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert printed["score"] == results.systems[0].scores["chrf++"].value
+    assert printed["signature"] == results.signatures["chrf++"]
     for part in ("train", "dev", "test"):
         files = [
             root / f"recipes/compare/smoke/{part}.en",
@@ -188,7 +196,8 @@ def test_the_advice_for_a_legacy_encoding_works(recipe_of, root, tmp_path):
 
 
 def test_every_shipped_recipe_is_valid(root, recipe_of):
-    recipes = [recipe_of(name=path.stem) for path in (root / "recipes/compare").glob("*.yaml")]
+    paths = [path for path in (root / "recipes/compare").glob("*.yaml") if not lists_targets(path)]
+    recipes = [recipe_of(name=path.stem) for path in paths]
     assert len({recipe.name for recipe in recipes}) == len(recipes) > 5
     assert all(recipe.reorderers[0].name == "identity" for recipe in recipes)
 

@@ -30,10 +30,10 @@ def orders(data, part):
 
 def test_a_teacher_learns_from_the_training_set_alone(study_of):
     study = study_of("[{name: pas, model: predicate-argument, learn: {options: {features: PAS-d}}}]")
-    rows = zip(read_links(study.links, "test"), orders(study.preordered("pas"), "test"), strict=True)
+    rows = zip(read_links(study.links("test"), "test"), orders(study.preordered("pas"), "test"), strict=True)
     assert sum(crossing_score(*row) for row in rows) == 0
     assert study.origin("pas") == Origin(
-        method="predicate-argument features=PAS-d", learned="here", sentences=300
+        method="predicate-argument features=PAS-d", family="learned rules", learned="here", sentences=300
     )
 
 
@@ -51,7 +51,7 @@ def test_a_selection_reads_links_in_training_only(study_of):
     data = study.preordered("either")
     offered = zip(*(orders(one, "train") for one in data.candidates), strict=True)
     for links, chosen, offers in zip(
-        read_links(study.links, "train"), orders(data, "train"), offered, strict=True
+        read_links(study.links("train"), "train"), orders(data, "train"), offered, strict=True
     ):
         assert chosen == min(offers, key=lambda order: crossing_score(links, order))
     assert list(data.stages) == ["train"]

@@ -27,12 +27,19 @@ def compare(
     from preorder_nn.experiments.recipe import load_recipe
     from preorder_nn.experiments.report.answer import answer
     from preorder_nn.experiments.report.markdown import markdown_table
+    from preorder_nn.experiments.targets.comparison import compare_targets, lists_targets, load_targets
 
-    checked = load_recipe(recipe, overrides or (), encoding)
-    if only:
-        checked.narrow(only)
-    table = answer(comparison.compare(checked, workers))
+    if lists_targets(recipe, overrides or (), encoding):
+        targets = load_targets(recipe, overrides or (), encoding)
+        if only:
+            targets.narrow(only)
+        table = compare_targets(targets, workers).tables[0]
+        report = f"{targets.output / 'results.md'}, and report.html in each language's folder beside it"
+    else:
+        checked = load_recipe(recipe, overrides or (), encoding)
+        if only:
+            checked.narrow(only)
+        table = answer(comparison.compare(checked, workers))
+        report = f"{checked.output / 'report.html'}, and as text in results.md beside it"
     write_lines(None, [markdown_table(table), "", table.note])
-    print(
-        f"full report: {checked.output / 'report.html'}, and as text in results.md beside it", file=sys.stderr
-    )
+    print(f"full report: {report}", file=sys.stderr)

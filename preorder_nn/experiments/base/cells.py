@@ -13,7 +13,10 @@ METRIC_NAMES = {
     "isozaki_tau": "τ, from -1 to 1",
     "isozaki_share": "Share with τ ≥ 0.8",
 }
-BOOTSTRAP = f"Intervals and p are from a paired bootstrap over sentences; * marks p < {SIGNIFICANCE_LEVEL}."
+BOOTSTRAP = (
+    f"Intervals and p are from a paired bootstrap over sentences; * marks p < {SIGNIFICANCE_LEVEL}, for a "
+    "difference that is also larger than the spread of any seeds."
+)
 
 
 class Table(NamedTuple):
@@ -45,7 +48,7 @@ def label(reorderer: str, is_oracle: bool) -> str:
 def gain_cells(gain: Gain | None) -> list[str]:
     if gain is None:
         return ["baseline", "", ""]
-    star = "*" if gain.p < SIGNIFICANCE_LEVEL else ""
+    star = "*" if gain.is_clear else ""
     return [f"{gain.value:+.1f}{star}", "{:+.1f} to {:+.1f}".format(*gain.interval), f"{gain.p:.3f}"]
 
 
@@ -62,11 +65,23 @@ def bleu_cells(system: System, gain: Gain | None, title: str = "Gain") -> dict[s
     return dict(zip(["BLEU", title, "95% interval", "p"], cells, strict=True))
 
 
+def main_cells(
+    results: Measurements, system: System, gain: Gain | None, title: str = "Gain"
+) -> dict[str, str]:
+    """The score in the main metric, and a gain in it."""
+    cells = [score_cell(results.main(system)), *gain_cells(gain)]
+    return dict(zip([METRIC_NAMES[results.metric], title, "95% interval", "p"], cells, strict=True))
+
+
+def dev_cells(results: Measurements, system: System) -> dict[str, str]:
+    return {f"Dev {METRIC_NAMES[results.metric]}": figure_cell(system.dev)}
+
+
 def metric_name(results: Measurements, metric: str) -> str:
     """NLTK's RIBES, which results before version 3 hold, is not that of the metric's makers."""
     return METRIC_NAMES[metric] + " by NLTK" * ("|nltk:" in results.signatures.get(metric, ""))
 
 
 def other_scores(results: Measurements, system: System) -> dict[str, str]:
-    scores = {name: system.scores.get(name) for name in results.signatures if name != "bleu"}
+    scores = {name: system.scores.get(name) for name in results.signatures if name != results.metric}
     return {metric_name(results, name): score_cell(one) if one else "" for name, one in scores.items()}

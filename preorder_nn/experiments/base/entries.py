@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field, field_validator, model_validator
 
 from preorder_nn.alignment.aligner import AlignerSettings
-from preorder_nn.core.catalog.registry import load_with_cache
+from preorder_nn.core.catalog.registry import STUDENT, load_with_cache
 from preorder_nn.core.io.config_files import Schema
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.stages import Stages
@@ -26,9 +26,9 @@ def file_name(name: str) -> str:
 
 
 class Learning(Schema):
-    """How a teacher learns its rules from the comparison's training set."""
+    """How a teacher or a student learns from the comparison's training set."""
 
-    options: dict[str, Any] = Field(default_factory=dict)  # those of `preorder-nn learn`
+    options: dict[str, Any] = Field(default_factory=dict)  # those of `preorder-nn learn`, or `StudentOptions`
     aligner: AlignerSettings | None = None  # by default, the recipe's
 
 
@@ -75,6 +75,14 @@ class ReordererEntry(Schema):
         if taken := self.options.keys() & {"pretokenized", "protect", "cache_dir"}:
             raise ValueError(f"all reorderers share their words and cache, so {min(taken)} is no option here")
         return self
+
+    @property
+    def trains_a_student(self) -> bool:
+        return self.learn is not None and (self.model or self.name) == STUDENT
+
+    def learned_into(self, folder: Path) -> "ReordererEntry":
+        """The entry of the same name that loads what this one learned."""
+        return self.model_copy(update={"model": str(folder.absolute()), "learn": None})
 
     def load(self, pretokenized: bool, cache_dir: Path | None = None) -> Reorderer:
         return load_with_cache(self.model or self.name, cache_dir, pretokenized=pretokenized, **self.options)

@@ -95,7 +95,7 @@ class SystemKind(ABC, Generic[S]):
     def headlines(cls, results: Measurements) -> list[Headline]:
         """Its rows of the answer."""
         systems = results.of_kind(cls.name)
-        return [Headline(cls.name, one.setting, one, one.scores["bleu"].gain) for one in systems]
+        return [Headline(cls.name, one.setting, one, results.main(one).gain) for one in systems]
 
     @classmethod
     def report(cls, results: Measurements) -> list[Table]:

@@ -1,5 +1,6 @@
 """The parts of a comparison's results. They hold no corpus text and no path, so they can be published."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,16 +11,39 @@ from preorder_nn.core.languages import ENGLISH
 
 FORMAT_VERSION = 4
 SIGNIFICANCE_LEVEL = 0.05
+_LEAST_GAIN = 0.05  # a smaller one is printed as 0.0
 _DEFAULTS_OF_ALL_KINDS: dict[str, Any] = {}
 
 Figure = Annotated[float, AfterValidator(lambda value: round(value, 4))]
 Interval = tuple[Figure, Figure]  # 95%
+Family = Literal["hand rules", "learned rules", "student"]
 
 
 class Gain(Schema):
     value: Figure
     interval: Interval
     p: Figure
+    seed_spread: Figure | None = None  # see `seed_spread`; results before version 4 lack it
+
+    @property
+    def is_within_seeds(self) -> bool:
+        return self.seed_spread is not None and abs(self.value) <= self.seed_spread
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether neither the choice of test sentences nor that of seeds explains it, be it gain or loss."""
+        low, high = self.interval
+        is_significant = self.p < SIGNIFICANCE_LEVEL and not low <= 0 <= high
+        return is_significant and abs(self.value) >= _LEAST_GAIN and not self.is_within_seeds
+
+
+def seed_spread(*systems: Sequence[float]) -> float | None:
+    """From the worst run to the best, in the system where that is furthest. None if each ran once.
+
+    >>> seed_spread([10, 12.5, 11], [14, 15]), seed_spread([10], [14])
+    (2.5, None)
+    """
+    return max((max(runs) - min(runs) for runs in systems if len(runs) > 1), default=None)
 
 
 class Score(Schema):
@@ -46,6 +70,7 @@ class Origin(Schema):
     """What a reorderer is, and what it learned from."""
 
     method: str  # the teacher and each setting that is not its default
+    family: Family | None = None  # None for source order and the oracle, and before version 4
     learned: Literal["here", "elsewhere"] | None = None  # here is from this run's training set
     sentences: int | None = None  # that it learned from, where its folder says so
 
@@ -109,6 +134,15 @@ class TunedSystem(System):
     decoding_seconds: Figure | None = None  # of CPU time, for the test set, without loading
 
 
+class Contest(Schema):
+    """The best systems of two families of reorderers, among those that share a baseline."""
+
+    group: str
+    reorderer: str
+    rival: str
+    gain: Gain  # in the main metric
+
+
 class Measurements(Schema):
     format_version: int = FORMAT_VERSION
     name: str
@@ -122,6 +156,11 @@ class Measurements(Schema):
     word_order: list[WordOrder]  # a selection has no one order, and is not listed
     origins: dict[str, Origin] = Field(default_factory=dict)  # by reorderer
     systems: list[SerializeAsAny[System]]
+    contests: list[Contest] = Field(default_factory=list)
+
+    def main(self, system: System) -> Score:
+        """The system's test score in the main metric."""
+        return system.scores[self.metric]
 
     def of_kind(self, kind: str) -> list[System]:
         return [system for system in self.systems if system.kind == kind]

@@ -6,7 +6,7 @@ import numpy as np
 
 from preorder_nn.alignment.bootstrap import interval, p_value
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.experiments.base.records import Gain, Score, System
+from preorder_nn.experiments.base.records import Gain, Score, System, seed_spread
 from preorder_nn.pipeline.preordering import ORACLE
 from preorder_nn.pipeline.scoring import Translation, TranslationScorer
 from preorder_nn.pipeline.settings import SplitName
@@ -16,15 +16,23 @@ class ScoredSystem(NamedTuple):
     system: System
     translations: dict[str, list[Translation]]  # of the test set: one for each run, by file name
     resamples: dict[str, np.ndarray]  # as `TranslationScorer.resample` gives them
+    metric: str  # the main one
+
+    @property
+    def main(self) -> float:
+        return self.system.scores[self.metric].value
 
     @property
     def bleu(self) -> float:
         return self.system.scores["bleu"].value
 
+    def gain_over(self, other: "ScoredSystem") -> Gain:
+        return measure_gain(self.resamples[self.metric], other.resamples[self.metric])
+
     def add_gain(self, field: str, other: "ScoredSystem") -> None:
         """Set this field of each score to the gain over `other`."""
         for name, score in self.system.scores.items():
-            setattr(score, field, summarize_scores(self.resamples[name], other.resamples[name]).gain)
+            setattr(score, field, measure_gain(self.resamples[name], other.resamples[name]))
 
 
 def read_translations(stage: Stage, name: SplitName) -> list[Translation]:
@@ -42,14 +50,18 @@ def score_system(
     own, theirs = scorer.resample(list(translations.values())), baseline.resamples if baseline else {}
     scores = {name: summarize_scores(own[name], theirs.get(name)) for name in own}
     system = record(**fields, is_oracle=fields["reorderer"] == ORACLE, scores=scores)
-    return ScoredSystem(system, translations, own)
+    return ScoredSystem(system, translations, own, scorer.metric)
 
 
 def summarize_scores(own: np.ndarray, baseline: np.ndarray | None) -> Score:
-    """Runs are averaged within each resample, so intervals cover the choice of sentences, not of seeds."""
-    mean, runs, gain = own.mean(axis=0), own[:, 0].tolist(), None
-    if baseline is not None:
-        lead = mean - baseline.mean(axis=0)
-        gain = Gain(value=lead[0], interval=interval(lead[1:]), p=p_value(lead[1:], lead[0]))
+    mean, runs = own.mean(axis=0), own[:, 0].tolist()
+    gain = None if baseline is None else measure_gain(own, baseline)
     deviation = float(np.std(runs, ddof=1)) if len(runs) > 1 else None
     return Score(value=mean[0], interval=interval(mean[1:]), runs=runs, deviation=deviation, gain=gain)
+
+
+def measure_gain(own: np.ndarray, other: np.ndarray) -> Gain:
+    """Runs are averaged within each resample, so the interval covers the choice of sentences alone."""
+    lead = own.mean(axis=0) - other.mean(axis=0)
+    spread = seed_spread(own[:, 0].tolist(), other[:, 0].tolist())
+    return Gain(value=lead[0], interval=interval(lead[1:]), p=p_value(lead[1:], lead[0]), seed_spread=spread)

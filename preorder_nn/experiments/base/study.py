@@ -12,12 +12,13 @@ from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.base.entries import ReordererEntry, preorder
 from preorder_nn.experiments.base.learning import describe_origin, learn_rules, origin_of_selection
 from preorder_nn.experiments.base.records import Origin
+from preorder_nn.experiments.base.students import learn_student
 from preorder_nn.pipeline import preordering
 from preorder_nn.pipeline.alignment import reference_links
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.pipeline.preordering import BASELINE, ORACLE, Preordered
 from preorder_nn.pipeline.scoring import ScoringSettings, TranslationScorer
-from preorder_nn.pipeline.settings import CorpusSettings
+from preorder_nn.pipeline.settings import SPLITS, CorpusSettings, SplitName
 
 
 class CommonRecipe(Schema):
@@ -26,7 +27,7 @@ class CommonRecipe(Schema):
     name: str
     corpus: CorpusSettings
     reorderers: list[ReordererEntry] = Field(min_length=1)
-    aligner: AlignerSettings = AlignerSettings()  # for word-order scores and the oracle
+    aligner: AlignerSettings | None = None  # for scores of word order, learning and the oracle; see `Study`
     scoring: ScoringSettings = ScoringSettings()
     samples: int = Field(default=5, ge=0)  # test sentences that the HTML page draws
     output: AnyPath
@@ -52,9 +53,12 @@ class Study:
     def preordered(self, name: str) -> Preordered:
         """The corpus in the order of the recipe's reorderer of this name."""
         if name == ORACLE:
-            return preordering.preorder_by_oracle(self.links, self.corpus, self.stages)
+            return preordering.preorder_by_oracle(
+                {part: self.links(part) for part in SPLITS}, self.corpus, self.stages
+            )
         if names := self.recipe.entry(name).select:
-            return preordering.select_orders(name, list(map(self.preordered, names)), self.links, self.stages)
+            candidates = list(map(self.preordered, names))
+            return preordering.select_orders(name, candidates, self.links("train"), self.stages)
         return preorder(self.loadable(name), self.corpus, self.stages)
 
     def origin(self, name: str) -> Origin:
@@ -64,19 +68,30 @@ class Study:
             return Origin(method=ORACLE)
         if entry.select:
             return origin_of_selection(list(map(self.origin, entry.select)))
-        return describe_origin(self.loadable(name), self.recipe.corpus.pretokenized, bool(entry.learn))
+        return describe_origin(self.loadable(name), self.recipe.corpus.pretokenized, entry)
 
     def loadable(self, name: str) -> ReordererEntry:
         entry = self.recipe.entry(name)
         if not entry.learn:
             return entry
         own = entry.learn.aligner
-        links = preordering.align_training(self.preordered(BASELINE), own, self.stages) if own else self.links
+        if entry.trains_a_student:
+            return learn_student(entry, self.corpus, own or self.aligner, self.stages)
+        source_order = self.preordered(BASELINE)
+        links = preordering.align_training(source_order, own, self.stages) if own else self.links("train")
         return learn_rules(entry, self.corpus, links, self.stages)
 
+    def links(self, name: SplitName) -> Stage:
+        return reference_links(self.corpus, name, self.aligner, self.stages)
+
     @cached_property
-    def links(self) -> Stage:
-        return reference_links(self.corpus, self.recipe.aligner, self.stages)
+    def aligner(self) -> AlignerSettings:
+        """The recipe's, or else the one that `train` would choose for so many pairs."""
+        if self.recipe.aligner:
+            return self.recipe.aligner
+        from preorder_nn.student.from_pairs.choices import choose_aligner
+
+        return AlignerSettings(**choose_aligner(None, None, self.corpus["train"].stage.summary["pairs"]))
 
     @cached_property
     def dev_scorer(self) -> TranslationScorer:

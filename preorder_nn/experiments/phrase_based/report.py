@@ -29,26 +29,26 @@ class PhraseBasedRecord(TunedSystem):
 
 
 def best_baseline(results: Measurements) -> System | None:
-    """The statistical system in source order with the highest test BLEU, so that no gain is flattered."""
-    baselines = [one for one in results.of_kind(KIND) if one.scores["bleu"].gain is None]
-    return max(baselines, key=lambda one: one.scores["bleu"].value, default=None)
+    """The statistical system in source order with the highest test score, so that no gain is flattered."""
+    baselines = [one for one in results.of_kind(KIND) if results.main(one).gain is None]
+    return max(baselines, key=lambda one: results.main(one).value, default=None)
 
 
-def gain_over_best(system: System, best: System | None) -> Gain | None:
+def gain_over_best(results: Measurements, system: System) -> Gain | None:
     """Version 1 stored it only for the systems of the best one's kind."""
-    bleu = system.scores["bleu"]
-    return bleu.gain if best and system.setting == best.setting else bleu.gain_over_best
+    best, score = best_baseline(results), results.main(system)
+    return score.gain if best and system.setting == best.setting else score.gain_over_best
 
 
 def headlines(results: Measurements) -> list[cells.Headline]:
-    """The best baseline, and each reorderer's system with the best dev BLEU."""
+    """The best baseline, and each reorderer's system with the best dev score."""
     best = best_baseline(results)
     chosen = {best.reorderer: best} if best else {}
-    rivals = [one for one in results.of_kind(KIND) if one.scores["bleu"].gain and gain_over_best(one, best)]
+    rivals = [one for one in results.of_kind(KIND) if results.main(one).gain and gain_over_best(results, one)]
     for name in dict.fromkeys(one.reorderer for one in rivals):
         own = [one for one in rivals if one.reorderer == name]
-        chosen[name] = max(own, key=lambda one: one.dev_bleu or 0)
-    return [cells.Headline(KIND, one.setting, one, gain_over_best(one, best)) for one in chosen.values()]
+        chosen[name] = max(own, key=lambda one: one.dev or 0)
+    return [cells.Headline(KIND, one.setting, one, gain_over_best(results, one)) for one in chosen.values()]
 
 
 def score_table(results: Measurements) -> cells.Table:
@@ -57,23 +57,24 @@ def score_table(results: Measurements) -> cells.Table:
         return cells.Table.of("Statistical systems", "", [], 2)
     rows, over_best = [], "Gain over best baseline"
     for system in results.of_kind(KIND):
-        bleu, gain = system.scores["bleu"], gain_over_best(system, best)
+        score, gain = results.main(system), gain_over_best(results, system)
         row = {"Reorderer": cells.label(system.reorderer, system.is_oracle), "System": system.setting}
-        row |= cells.bleu_cells(system, gain, over_best)
+        row |= cells.main_cells(results, system, gain, over_best)
         if gain is None:
-            lead = bleu.value - best.scores["bleu"].value
+            lead = score.value - results.main(best).value
             row[over_best] = "best baseline" if system is best else f"{lead:+.1f}"
-        row["Gain in same system"] = cells.gain_cells(bleu.gain)[0] if bleu.gain else ""
+        row["Gain in same system"] = cells.gain_cells(score.gain)[0] if score.gain else ""
         row |= cells.other_scores(results, system)
-        figures = {"Decoding, s": system.decoding_seconds, "Dev BLEU": system.dev_bleu}
-        rows.append(row | {title: cells.figure_cell(figure) for title, figure in figures.items()})
+        row["Decoding, s"] = cells.figure_cell(system.decoding_seconds)
+        rows.append(row | cells.dev_cells(results, system))
+    metric = cells.METRIC_NAMES[results.metric]
     note = (
-        f"The best baseline is the system in source order with the highest BLEU: {best.setting}. The gain in "
-        f"the same system is over source order with the same model and jump limit. {cells.BOOTSTRAP} "
+        f"The best baseline is the system in source order with the highest {metric}: {best.setting}. The "
+        f"gain in the same system is over source order with the same model and jump limit. {cells.BOOTSTRAP} "
         "Decoding is in CPU seconds for the test set, without loading and pre-ordering."
     )
-    if not all(row["Dev BLEU"] for row in rows):
-        note += " A row without dev BLEU uses the weights of the nearest tuned limit."
+    if any(one.dev is None for one in results.of_kind(KIND)):
+        note += f" A row without dev {metric} uses the weights of the nearest tuned limit."
     return cells.Table.of("Statistical systems", note, rows, 2)
 
 

@@ -8,11 +8,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.experiments.report.answer import answer
+from preorder_nn.experiments.report.latex import latex_report
 from preorder_nn.experiments.report.markdown import markdown_report
-from preorder_nn.experiments.report.plots import Plot, plots
+from preorder_nn.experiments.report.plots import PLOT_FILES, Plot, plots
 from preorder_nn.experiments.report.samples import Sample
-from preorder_nn.experiments.report.tables import tables
+from preorder_nn.experiments.report.tables import SIGNATURES, tables
 from preorder_nn.experiments.results import Results
+
+REPORT_FILES = ["results.json", "results.md", "results.tex", "report.html", *PLOT_FILES]
 
 
 def html_report(results: Results, drawn: Sequence[Plot], samples: Sequence[Sample]) -> str:
@@ -34,7 +37,10 @@ def write_report(results: Results, samples: Sequence[Sample], folder: Path) -> N
     drawn = plots(results)
     (folder / "plots").mkdir(parents=True, exist_ok=True)
     results.save(folder / "results.json")
-    write_lines(folder / "results.md", [markdown_report(results)])
+    shown = [answer(results), *tables(results)]
+    write_lines(folder / "results.md", [markdown_report(results.name, shown)])
+    for_a_paper = [table for table in shown if table.title != SIGNATURES]
+    write_lines(folder / "results.tex", [latex_report(results.name, for_a_paper)])
     for plot in drawn:
         write_lines(folder / "plots" / f"{plot.name}.svg", [plot.svg.rstrip()])
     write_lines(folder / "report.html", [html_report(results, drawn, samples)])

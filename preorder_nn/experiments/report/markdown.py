@@ -1,10 +1,9 @@
 """The report as Markdown."""
 
 import re
+from collections.abc import Iterable
 
-from preorder_nn.experiments.report.answer import answer
-from preorder_nn.experiments.report.tables import Table, tables
-from preorder_nn.experiments.results import Results
+from preorder_nn.experiments.base.cells import Table
 
 # An underscore inside a word is no markup, and settings are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
@@ -24,8 +23,8 @@ def markdown_table(table: Table) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
 
 
-def markdown_report(results: Results) -> str:
-    blocks = [f"# {escape(results.name)}"]
-    for table in (answer(results), *tables(results)):
+def markdown_report(name: str, tables: Iterable[Table]) -> str:
+    blocks = [f"# {escape(name)}"]
+    for table in tables:
         blocks += [f"## {table.title}", markdown_table(table), escape(table.note)]
     return "\n\n".join(filter(None, blocks))

@@ -11,8 +11,8 @@ from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from preorder_nn.experiments.base.cells import label
-from preorder_nn.experiments.base.records import SIGNIFICANCE_LEVEL, Gain, System
+from preorder_nn.experiments.base.cells import METRIC_NAMES, label
+from preorder_nn.experiments.base.records import Gain, System
 from preorder_nn.experiments.neural.report import direction_name, method_name
 from preorder_nn.experiments.phrase_based.report import KIND, gain_over_best
 from preorder_nn.experiments.report.word_order import LONGEST_JUMP
@@ -26,17 +26,20 @@ _ZERO_LINE: Any = {"color": "#333333", "linewidth": 0.8}
 _CLOCK_TICK = 0.01  # seconds; a shorter time may be measured as zero, which a logarithmic axis cannot show
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _CAPTIONS = {
-    "gains": "BLEU gains over the best baseline, with 95% intervals. Filled marks are significant.",
-    "jump-limits": "BLEU against the decoder's jump limit, as in Figure 5 of Xu et al. 2009.",
+    "gains": "{metric} gains over the best baseline, with 95% intervals. Filled marks are significant, "
+    "and beyond the spread of any seeds.",
+    "jump-limits": "{metric} against the decoder's jump limit, as in Figure 5 of Xu et al. 2009.",
     "bleu-time": "BLEU against the CPU time of decoding the test set, without loading and pre-ordering. "
     "A number is a jump limit, D marks no lexicalised reordering where others have it, H is hierarchical and "
     "T tree-to-string. A line leads to the same system with smaller stacks.",
-    "sizes": "BLEU gain from synthetic pairs against the number of real pairs.",
-    "bleu-tau": "BLEU against word order.",
+    "sizes": "{metric} gain from synthetic pairs against the number of real pairs.",
+    "bleu-tau": "{metric} against word order.",
+    "curves": "{metric} on the dev set while the neural systems trained, with a line for each seed.",
     "jumps": "Jumps between the links of neighbouring source words: counts after pre-ordering minus counts "
     "before, as in Figure 1 of Visweswariah et al. 2010. A jump of 1 is monotone, and the outermost bars "
     "hold all longer jumps.",
 }
+PLOT_FILES = [f"plots/{name}.svg" for name in _CAPTIONS]
 
 
 class Plot(NamedTuple):
@@ -47,7 +50,8 @@ class Plot(NamedTuple):
 
 def plots(results: Results) -> list[Plot]:
     drawn = []
-    makers = _gains, _jump_limits, _bleu_against_time, gain_against_size, _bleu_against_tau, _jump_differences
+    makers = [_gains, _jump_limits, _bleu_against_time, gain_against_size, _score_against_tau]
+    makers += [dev_curves, _jump_differences]
     for (name, caption), draw in zip(_CAPTIONS.items(), makers, strict=True):
         with style.context(_STYLE):
             if figure := draw(results):
@@ -55,8 +59,12 @@ def plots(results: Results) -> list[Plot]:
                 if named := {name: line for name, line in lines.items() if not name.startswith("_child")}:
                     figure.legend(named.values(), named, loc="outside right upper")
                 figure.savefig(svg := io.StringIO(), format="svg", metadata=_NO_METADATA)
-                drawn.append(Plot(name, caption, svg.getvalue()))
+                drawn.append(Plot(name, caption.format(metric=_metric(results)), svg.getvalue()))
     return drawn
+
+
+def _metric(results: Results) -> str:
+    return METRIC_NAMES[results.metric]
 
 
 def _grid(titles: Collection[str], columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
@@ -92,8 +100,8 @@ def _name(system: System) -> str:
 
 def _gains(results: Results) -> Figure | None:
     def gain_of(system: System) -> Gain | None:
-        gain = system.scores["bleu"].gain
-        return gain and gain_over_best(system, results.best_baseline) if system.kind == KIND else gain
+        gain = results.main(system).gain
+        return gain and gain_over_best(results, system) if system.kind == KIND else gain
 
     panels = {
         title: gains
@@ -108,11 +116,11 @@ def _gains(results: Results) -> Figure | None:
         for row, (system, gain) in enumerate(gains):
             look = _look(results, system.reorderer)
             axes.hlines(row, *gain.interval, color=look["color"])
-            axes.plot(gain.value, row, **look, mfc=None if gain.p < SIGNIFICANCE_LEVEL else "white")
+            axes.plot(gain.value, row, **look, mfc=None if gain.is_clear else "white")
         axes.axvline(0, **_ZERO_LINE)
         axes.set_yticks(range(len(gains)), [_name(system) for system, _ in gains])
         axes.set_ylim(len(gains) - 0.4, -0.6)
-    grid[-1].set_xlabel("BLEU gain over the best baseline")
+    grid[-1].set_xlabel(f"{_metric(results)} gain over the best baseline")
     return figure
 
 
@@ -128,10 +136,10 @@ def _jump_limits(results: Results) -> Figure | None:
     for reorderer, model in dict.fromkeys((one.reorderer, one.model) for one in systems):
         own = [one for one in systems if (one.reorderer, one.model) == (reorderer, model)]
         is_lesser, look = _is_the_lesser(results, own[0]), _look(results, reorderer)
-        points = [one.jump_limit for one in own], [one.scores["bleu"].value for one in own]
+        points = [one.jump_limit for one in own], [results.main(one).value for one in own]
         line = ":" if own[0].is_oracle else "--" if is_lesser else "-"
         axes.plot(*points, line, label=_name(own[0]) + ", not lexicalized" * is_lesser, **look)
-    axes.set(xlabel="Jump limit (0 is monotone)", ylabel="BLEU", xticks=limits)
+    axes.set(xlabel="Jump limit (0 is monotone)", ylabel=_metric(results), xticks=limits)
     return figure
 
 
@@ -157,7 +165,7 @@ def _bleu_against_time(results: Results) -> Figure | None:
 
 def gain_against_size(results: Results) -> Figure | None:
     """A control has its system's colour."""
-    systems = [one for one in results.of_kind("neural") if one.train_pairs and one.scores["bleu"].gain]
+    systems = [one for one in results.of_kind("neural") if one.train_pairs and results.main(one).gain]
     if not systems:
         return None
     titles = [*dict.fromkeys(direction_name(results, one) for one in systems)]
@@ -166,7 +174,7 @@ def gain_against_size(results: Results) -> Figure | None:
     figure, grid = _grid(titles, 2, 3.3, sharex=True, sharey=True)
     for title, name in dict.fromkeys((direction_name(results, one), method_name(one)) for one in systems):
         own = [one for one in systems if (direction_name(results, one), method_name(one)) == (title, name)]
-        points = ((one.train_pairs, by.value, *by.interval) for one in own if (by := one.scores["bleu"].gain))
+        points = ((one.train_pairs, by.value, *by.interval) for one in own if (by := results.main(one).gain))
         pairs, gains, lows, highs = zip(*points, strict=True)
         axes, colour = grid[titles.index(title)], f"C{methods.index(str(own[0].augment or own[0].mode)) % 10}"
         line = "s:" if own[0].reorderer == BASELINE else "o-"
@@ -177,11 +185,11 @@ def gain_against_size(results: Results) -> Figure | None:
         axes.set(xscale="log", xlabel="Real pairs", xlim=(sizes[0] / 1.4, sizes[-1] * 1.4))
         axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
         axes.minorticks_off()
-    grid[0].set_ylabel("BLEU gain over the plain model")
+    grid[0].set_ylabel(f"{_metric(results)} gain over the plain model")
     return figure
 
 
-def _bleu_against_tau(results: Results) -> Figure | None:
+def _score_against_tau(results: Results) -> Figure | None:
     taus, panels = {one.reorderer: one.tau for one in results.word_order}, {}
     for title, listed in _panels(results).items():
         systems = [one for one in listed if one.reorderer in taus]
@@ -194,10 +202,31 @@ def _bleu_against_tau(results: Results) -> Figure | None:
     for axes, shown in zip(grid, panels.values(), strict=True):
         for one in shown:
             look = _look(results, one.reorderer) | {"label": label(one.reorderer, one.is_oracle)}
-            axes.plot(taus[one.reorderer], one.scores["bleu"].value, linestyle="", **look)
+            axes.plot(taus[one.reorderer], results.main(one).value, linestyle="", **look)
         axes.set_xlabel("tau")
         axes.tick_params(labelbottom=True)
-    figure.supylabel("BLEU", fontsize=9)
+    figure.supylabel(_metric(results), fontsize=9)
+    return figure
+
+
+def dev_curves(results: Results) -> Figure | None:
+    """A panel for each direction and training size, since their scores cannot be compared."""
+    panels: dict[str, list[System]] = {}
+    for one in results.of_kind("neural"):
+        if any(getattr(one, "curves", None) or ()):
+            title = f"{direction_name(results, one)}, {one.train_pairs:,} pairs" if one.studies_data else ""
+            panels.setdefault(title, []).append(one)
+    if not panels:
+        return None
+    names = [*dict.fromkeys(method_name(one) for systems in panels.values() for one in systems)]
+    figure, grid = _grid(panels, 2, 3.1)
+    for axes, systems in zip(grid, panels.values(), strict=True):
+        for system in systems:
+            name = method_name(system)
+            for curve in filter(None, system.curves):
+                steps, scores = zip(*curve, strict=True)
+                axes.plot(steps, scores, f"C{names.index(name) % 10}.-", label=name)
+        axes.set(xlabel="Step", ylabel=f"Dev {_metric(results)}")
     return figure
 
 

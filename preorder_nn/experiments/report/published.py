@@ -74,7 +74,7 @@ def published_tables() -> list[Table]:
 def pair_gains(results: Results) -> Iterator[GainPair]:
     """Each published gain for our target language, beside ours with the same method and model.
 
-    If we did not run that method, the reorderer of its family with the best dev BLEU stands in, or else the
+    If we did not run that method, the reorderer of its family with the best dev score stands in, or else the
     best of all. A paper that does not cover our language is shown only if we ran one of its family.
     """
     groups = [(table, group) for table in published_tables() for group in table.groups]
@@ -101,8 +101,8 @@ def _with_ours(results: Results, pair: GainPair, any_may_stand_in: bool) -> list
     if " or " not in wanted:  # for a selection among orders, only another may stand in
         family = [one for one in family if methods[one.reorderer].startswith(str(pair.row.teacher))]
         family = family or ours * any_may_stand_in
-    bleus = {name: [one.dev_bleu or 0 for one in _systems_of(results, name)] for name in methods}
-    ranked = sorted(family, key=lambda one: -max(bleus[one.reorderer], default=0))
+    on_dev = {name: [one.dev or 0 for one in _systems_of(results, name)] for name in methods}
+    ranked = sorted(family, key=lambda one: -max(on_dev[one.reorderer], default=0))
     return [one._replace(stands_in=True) for one in ranked[:1]]
 
 

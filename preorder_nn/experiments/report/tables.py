@@ -9,6 +9,7 @@ from preorder_nn.experiments.registry import KINDS
 from preorder_nn.experiments.report.published import pair_gains
 from preorder_nn.experiments.results import Results
 
+SIGNATURES = "Signatures and settings"
 _STUCK = {"start": "never left the start", "bound": "on a bound"}
 
 
@@ -110,7 +111,7 @@ def _signatures(results: Results) -> Table:
     rows += [[one.reorderer, one.signature] for one in results.word_order]
     rows += [[name, ", ".join(_flatten(part))] for name, part in results.settings.items()]
     rows.append(["versions", ", ".join(_flatten(results.versions))])
-    return Table("Signatures and settings", "", ["Of", "Value"], rows, 2)
+    return Table(SIGNATURES, "", ["Of", "Value"], rows, 2)
 
 
 def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:

@@ -56,8 +56,9 @@ def _scores(results: Measurements, systems: list[System]) -> Table:
         facts = system.treelet
         changes = ", ".join(f"{key}={value}" for key, value in facts.changes.items())
         row = {"System": facts.name + _dagger(system), "Changes": changes}
-        row |= cells.bleu_cells(system, system.scores["bleu"].gain) | cells.other_scores(results, system)
-        row |= {"Dev BLEU": cells.figure_cell(system.dev_bleu), "Treelet pairs": f"{facts.treelet_pairs:,}"}
+        row |= cells.main_cells(results, system, results.main(system).gain)
+        row |= cells.other_scores(results, system) | cells.dev_cells(results, system)
+        row |= {"Treelet pairs": f"{facts.treelet_pairs:,}"}
         rows.append(row | {"Failed parses": f"{facts.failed_parses:,}", "Greedy": f"{facts.greedy_lines:,}"})
     over, lost = systems[0].treelet.gain_over, systems[0].treelet.left_out
     note = f"The default system's gain is over the best one in source order ({over}). " * bool(over)

@@ -1,0 +1,1 @@
+"""One recipe for several target languages, and the table with a column for each."""

@@ -79,7 +79,7 @@ def run_study(study: Study, recipe: Recipe, output: OwnedFolder, workers: int | 
     with output.replacing() as folder:
         write_corpora(corpora, folder)
         write_reorderers(study, folder)
-        write_translations(scorer.references, scored, folder)
+        write_translations(scorer, scored, folder)
         for kind in kinds.values():
             kind.export(study, folder)
         write_report(results, choose_samples(ordered, links, results, recipe.samples), folder)

@@ -1,7 +1,7 @@
 """The output folder of a comparison, besides its report."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,10 +14,8 @@ from preorder_nn.experiments.base.scores import ScoredSystem
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.pipeline.preordering import Preordered
-from preorder_nn.pipeline.scoring import scored_text
+from preorder_nn.pipeline.scoring import TranslationScorer, scored_text
 from preorder_nn.pipeline.settings import SPLITS
-
-_REFERENCES = "translations/reference.txt"
 
 
 @contextmanager
@@ -25,7 +23,8 @@ def own_output(recipe: Recipe) -> Iterator[OwnedFolder]:
     """Lock the folder, and refuse now what the end of the run would destroy."""
     from preorder_nn.experiments.report.files import REPORT_FILES  # needs the extras that were checked
 
-    writes = [*REPORT_FILES, _REFERENCES, *(name for kind in recipe.kinds.values() for name in kind.folders)]
+    writes = [*REPORT_FILES, "translations/reference.txt"]
+    writes += [name for kind in recipe.kinds.values() for name in kind.folders]
     writes += [_corpus_folder(name) for name in recipe.names]
     writes += [_reorderer_folder(entry.name) for entry in recipe.reorderers if entry.learn]
     with own_folder(recipe.output, writes=writes) as output:
@@ -56,13 +55,18 @@ def write_reorderers(study: Study, folder: Path) -> None:
         )
 
 
-def write_translations(references: Iterable[str], scored: Iterable[ScoredSystem], folder: Path) -> None:
+def write_translations(scorer: TranslationScorer, scored: Iterable[ScoredSystem], folder: Path) -> None:
     """Exactly the text that was scored, so that the `sacrebleu` command gives the same figures."""
-    (folder / "translations").mkdir()
-    write_lines(folder / _REFERENCES, references)
-    for name, translations in (item for one in scored for item in one.translations.items()):
-        texts = (scored_text(one.text) for one in translations)
-        write_lines(folder / "translations" / f"{file_name(name)}.txt", texts)
+    files = {"reference": scorer.references}
+    for name, run in (item for one in scored for item in one.translations.items()):
+        files[file_name(name)] = [one.text for one in run]
+    forms: dict[str, Callable[[str], str]] = {"translations": scored_text}
+    if scorer.counts_our_words:
+        forms["translations/words"] = scorer.bleu_text
+    for place, form in forms.items():
+        (folder / place).mkdir()
+        for name, texts in files.items():
+            write_lines(folder / place / f"{name}.txt", map(form, texts))
 
 
 def _corpus_folder(name: str) -> str:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from preorder_nn.alignment.aligner import Aligner, AlignerSettings
 from preorder_nn.alignment.links import Link
-from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.pipeline.settings import SPLITS, SplitName
@@ -44,7 +43,7 @@ def reference_links(
         for part in names:
             write_rows(folder, part, (next(links) for _ in corpus[part].pairs))
 
-    inputs = [corpus.key("train", *names), settings.model_dump(), load(settings.preorder).signature]
+    inputs = [corpus.key("train", *names), settings.cache_key()]
     return stages.run("reference-links", ", ".join(names), inputs, work)
 
 

@@ -12,7 +12,6 @@ from typing import Any
 from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.alignment.metrics import crossing_score
 from preorder_nn.alignment.oracle import oracle_order
-from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.identity import Identity
 from preorder_nn.core.io.output import write_lines
@@ -113,7 +112,7 @@ def align_training(
     def work(folder: Path) -> None:
         write_rows(folder, "train", align_words(data.training_pairs(), [], settings, stages, workers))
 
-    inputs = [data.key("train"), settings.model_dump(), load(settings.preorder).signature]
+    inputs = [data.key("train"), settings.cache_key()]
     return stages.run("links", data.name, inputs, work)
 
 

@@ -22,6 +22,7 @@ from preorder_nn.pipeline.statistics import bleu_of, chrf_of, chrf_row
 
 _SPACE_OUTSIDE_LATIN_TEXT = re.compile(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])")
 _SPACE_AT_APOSTROPHE = {"suffix": re.compile(r" (?=['’]\w)"), "prefix": re.compile(r"(?<=\w['’]) ")}
+_ONE_REFERENCE = [[""]]  # sacreBLEU signs a metric only once it knows their number
 _CHRF_WORD_ORDERS = {"chrf++": 2, "chrf": 0}
 
 MainMetric = Literal["bleu", "chrf++", "chrf", "ribes"]
@@ -51,11 +52,10 @@ def scored_text(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.splitlines()))
 
 
-def load_bleu(tokenize: str, lowercase: bool = False, references: Sequence[str] = ()) -> BLEU:
+def load_bleu(tokenize: str, lowercase: bool = False) -> BLEU:
     """Some of sacreBLEU's tokenisers need a library, or download a model."""
-    known = [references] if references else None
     try:
-        return BLEU(tokenize=tokenize, force=True, lowercase=lowercase, references=known)
+        return BLEU(tokenize=tokenize, force=True, lowercase=lowercase, references=_ONE_REFERENCE)
     except (ImportError, OSError, RuntimeError) as error:
         cause = " ".join(str(error).split())
         raise PreorderError(f"scoring.tokenize: sacreBLEU cannot load {tokenize}: {cause}") from error
@@ -73,9 +73,14 @@ class TranslationScorer:
         self._pairs, self._corpus, self._settings = pairs, corpus, settings
         tokenize = settings.tokenize or look_up(corpus.target_words_language).bleu_tokenizer
         self.references = [scored_text(pair.target) for pair in pairs]
-        self._bleus = {"bleu": load_bleu(tokenize, corpus.lowercase, self.references)}
+        self.counts_our_words = settings.tokenize is None and _tears_words(tokenize, corpus)
+        self._bleus = {"bleu": load_bleu("none" if self.counts_our_words else tokenize, corpus.lowercase)}
         if tokenize != "char" and look_up(corpus.target_language).bleu_tokenizer in ("char", "zh"):
-            self._bleus["char_bleu"] = load_bleu("char", corpus.lowercase, self.references)
+            self._bleus["char_bleu"] = load_bleu("char", corpus.lowercase)
+
+    @property
+    def settings(self) -> ScoringSettings:
+        return self._settings
 
     @property
     def metric(self) -> MainMetric:
@@ -86,9 +91,10 @@ class TranslationScorer:
     def signatures(self) -> dict[str, str]:
         words = "given" if self._corpus.pretokenized else self._corpus.target_language
         signatures = {name: str(one.get_signature()) for name, one in self._bleus.items()}
+        if self.counts_our_words:
+            signatures["bleu"] += f"|words:{words}"
         for name, order in _CHRF_WORD_ORDERS.items():
-            # sacreBLEU signs only once it knows the number of references.
-            chrf = CHRF(word_order=order, lowercase=self._corpus.lowercase, references=[[""]])
+            chrf = CHRF(word_order=order, lowercase=self._corpus.lowercase, references=_ONE_REFERENCE)
             signatures[name] = str(chrf.get_signature())
         return signatures | {"ribes": f"{SIGNATURE}|words:{words}"}
 
@@ -98,9 +104,15 @@ class TranslationScorer:
     def translation(self, words: list[str]) -> Translation:
         return Translation(self.join(words), words)
 
+    def bleu_text(self, text: str) -> str:
+        """The text as sacreBLEU is given it."""
+        text = scored_text(text)
+        return " ".join(self._corpus.split_target(text)) if self.counts_our_words else text
+
     def bleu_row(self, line: int, text: str, metric: str = "bleu") -> list[float]:
         """What `bleu_of` takes, for one translation of this line."""
-        score = self._bleus[metric].corpus_score([scored_text(text)], [[self.references[line]]])
+        form = self.bleu_text if metric == "bleu" else scored_text
+        score = self._bleus[metric].corpus_score([form(text)], [[form(self.references[line])]])
         return [score.sys_len, score.ref_len, *score.counts, *score.totals]
 
     def chrf_row(self, line: int, text: str, metric: str = "chrf++") -> list[float]:
@@ -114,10 +126,10 @@ class TranslationScorer:
 
     def bleu_tokens(self, text: str) -> str:
         """The text as BLEU counts it: its tokens, joined by spaces."""
-        return self._bleus["bleu"].tokenizer(*self._corpus.cased([scored_text(text).rstrip()]))
+        return self._bleus["bleu"].tokenizer(*self._corpus.cased([self.bleu_text(text).rstrip()]))
 
     def bleu(self, translations: Sequence[Translation]) -> float:
-        return self._bleus["bleu"].corpus_score([scored_text(one.text) for one in translations], None).score
+        return float(self._scores("bleu", translations, np.ones((1, len(self._pairs))))[0])
 
     def main_score(self, run: Sequence[Translation] | Sequence[str]) -> float:
         """A run's score in the main metric, from 0 to 100, for choosing on dev. Plain lines will do."""
@@ -150,6 +162,14 @@ class TranslationScorer:
         if name in _CHRF_WORD_ORDERS:
             return chrf_of(draws @ [self.chrf_row(line, one.text, name) for line, one in enumerate(run)])
         return bleu_of(draws @ [self.bleu_row(line, one.text, name) for line, one in enumerate(run)])
+
+
+def _tears_words(tokenize: str, corpus: PairText) -> bool:
+    """Where `+` is a letter, a word cut at it counts as three that are in the right order."""
+    marks = "".join(corpus.target_letter_marks or ())
+    if not marks or tokenize in ("char", "zh"):
+        return False
+    return any(" " in load_bleu(tokenize).tokenizer(f"a{mark}a") for mark in marks)
 
 
 def _composed(words: list[str]) -> list[str]:

@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
 from preorder_nn.alignment import recipe_formats
 from preorder_nn.alignment.recipe_formats import CorpusFiles, CorpusText, check_format, hand_down
+from preorder_nn.alignment.target_words import LetterMarks, Splitter, learn_letter_marks, target_splitter
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE, InputFile, Schema
 from preorder_nn.core.io.corpora.arrow import dataset_fields
-from preorder_nn.core.io.corpora.formats import TEXT
+from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_pairs
 from preorder_nn.core.io.files import encoding_advice
 
@@ -46,6 +47,19 @@ class PairText(CorpusText):
 
     target_language: recipe_formats.LanguageCode
     lowercase: bool = False  # after pre-ordering, so that parsers see the letter case
+    _letter_marks: LetterMarks | None = None
+
+    @property
+    def target_letter_marks(self) -> LetterMarks | None:
+        return self._letter_marks
+
+    def learn_target_letters(self, training_targets: Iterable[str]) -> None:
+        marks = learn_letter_marks(self.target_words_language, training_targets)
+        self._letter_marks = marks if any(marks) else None
+
+    @property
+    def split_target(self) -> Splitter:
+        return target_splitter(self.target_words_language, self._letter_marks)
 
     def cased(self, words: list[str]) -> list[str]:
         """Words as the translation systems see them."""
@@ -89,17 +103,28 @@ class CorpusSettings(PairText):
     def part(self, name: SplitName) -> Part:
         return getattr(self, name)
 
-    def read(self, name: SplitName) -> Iterator[tuple[str, ...]]:
+    def read(self, name: SplitName) -> Iterator[tuple[str, str]]:
+        """A pair for each line, through the check that every command shares."""
+        part, data = self.part(name), self.dataset
+        if not data:
+            layout = part.corpus_format(self.encoding)
+            pairs = read_pairs(str(part.source), part.target, layout)
+        else:
+            layout = CorpusFormat(input_format="dataset", column=data.source)
+            files = {split: str(path) for split, path in (data.data_files or {}).items()} or None
+            columns = data.source, data.target
+            pairs = dataset_fields(
+                data.path, columns, part.split, data.name, data_files=files, revision=data.revision
+            )
+        return self.checked_pairs(pairs, self.source_name(name), part.target, layout)
+
+    def source_name(self, name: SplitName) -> str:
+        """For errors."""
         part = self.part(name)
-        if not self.dataset:
-            return read_pairs(str(part.source), part.target, part.corpus_format(self.encoding))
-        data, columns = self.dataset, (self.dataset.source, self.dataset.target)
-        files = {split: str(path) for split, path in (data.data_files or {}).items()} or None
-        where: Any = {"data_files": files, "revision": data.revision}
-        return dataset_fields(data.path, columns, part.split, data.name, **where)
+        return f"{self.dataset.path}, split {part.split}" if self.dataset else str(part.source)
 
     def fingerprint(self, name: SplitName) -> str:
-        """Reads the whole part, and so finds bad bytes and unequal lengths."""
+        """Reads the whole part, and so finds bad bytes, unequal lengths and pairs that do not match."""
         content, is_empty = hashlib.sha256(), True
         with encoding_advice(CORPUS_ENCODING_ADVICE):
             for pair in self.read(name):

@@ -11,6 +11,7 @@ corpus:
   test:
     source: ${PREORDER_DATA}/tanaka-ja/test.ja
     target: ${PREORDER_DATA}/tanaka-ja/test.en
+  source_language: ja
   target_language: en
   pretokenized: true
 reorderers: [identity, ja-en]

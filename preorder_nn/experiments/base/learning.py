@@ -1,7 +1,7 @@
 """Learn a teacher's rules from the training set, as the papers did, and name what a reorderer learned."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -9,7 +9,7 @@ from typing import Any, Literal
 from preorder_nn.core.catalog.registry import STUDENT, learning_teacher, load, registered_names
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.identity import Identity
-from preorder_nn.core.languages import ENGLISH
+from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.core.version import __version__
@@ -18,26 +18,27 @@ from preorder_nn.experiments.base.records import Family, Origin
 from preorder_nn.experiments.base.students import NO_START, student_options
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import PreparedCorpus
-from preorder_nn.pipeline.preordering import TRIAL_SENTENCE, reading
+from preorder_nn.pipeline.preordering import TRIAL_SENTENCE
+from preorder_nn.pipeline.settings import CorpusSettings
 
 _FOLDER = "rules"
 _OPTIONS_BESIDE_THE_METHOD = {"parser", "revision"}
 
 
-def check_learning(entry: ReordererEntry, pretokenized: bool, source_language: str = ENGLISH) -> None:
+def check_learning(entry: ReordererEntry, text: CorpusSettings, sources: Sequence[str]) -> None:
     """Learn from one sentence and load the result, which finds a bad teacher, option or parser."""
     assert entry.learn
     if "parser" in entry.learn.options:
         raise PreorderError("the parser serves both learning and reordering, so it belongs under options")
     if entry.learn.aligner:
         load(entry.learn.aligner.preorder)
-    line = WordSplitter(pretokenized)(TRIAL_SENTENCE)
+    line = WordSplitter(text.pretokenized)(TRIAL_SENTENCE)
     with TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore", PreorderWarning)  # one sentence teaches no rule
         links = [(index, index) for index in range(len(line.words))]
         teacher = learning_teacher(entry.model or entry.name)
         teacher.learn([(line, links)], scratch, _options(entry), workers=1)
-        reading(entry.learned_into(Path(scratch)).load(pretokenized), source_language)
+        check_script(entry.learned_into(Path(scratch)).open(text), sources, text.source_name("train"))
 
 
 def learn_rules(

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import PositiveInt
 
 from preorder_nn.alignment.aligner import AlignerSettings
-from preorder_nn.core.catalog.registry import STUDENT, _check_options, load, reorderer_factory
+from preorder_nn.core.catalog.registry import STUDENT, check_options_of, load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import Schema, check_options
 from preorder_nn.core.io.output import write_lines
@@ -40,7 +40,7 @@ def check_student(entry: ReordererEntry, text: PairText) -> None:
     assert entry.learn
     if entry.learn.aligner and (unused := entry.learn.aligner.model_fields_set - {"model", "encoder"}):
         raise PreorderError(f"a student's aligner takes only model and encoder, not {min(unused)}")
-    _check_options(reorderer_factory(STUDENT), entry.options, STUDENT)
+    check_options_of(STUDENT, entry.options)
     if (init := student_options(entry).init) == NO_START:
         return
     if not isinstance(start := load(init), Student):
@@ -54,7 +54,7 @@ def learn_student(
     """An entry of the same name that loads the student. `train` sets all of the aligner but its models."""
     options, text = student_options(entry), corpus.settings
     start = None if options.init == NO_START else load(options.init).signature
-    inputs = [__version__, corpus["train"].stage.key, start, options.steps, aligner.model, aligner.encoder]
+    inputs = [__version__, corpus.key("train"), start, options.steps, aligner.cache_key()]
 
     def work(folder: Path) -> None:
         from preorder_nn.student.from_pairs.training import train

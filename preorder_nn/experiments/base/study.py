@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import Field
 
 from preorder_nn.alignment.aligner import AlignerSettings
+from preorder_nn.alignment.choice import choose_aligner
 from preorder_nn.core.io.config_files import AnyPath, Schema
 from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.base.entries import ReordererEntry, preorder
@@ -87,12 +88,8 @@ class Study:
     @cached_property
     def aligner(self) -> AlignerSettings:
         """The recipe's, or else the one that `train` would choose for so many pairs."""
-        if self.recipe.aligner:
-            return self.recipe.aligner
-        from preorder_nn.student.from_pairs.choices import choose_aligner
-
-        return AlignerSettings(**choose_aligner(None, None, self.corpus["train"].stage.summary["pairs"]))
+        return self.recipe.aligner or choose_aligner(self.corpus["train"].stage.summary["pairs"])
 
     @cached_property
     def dev_scorer(self) -> TranslationScorer:
-        return TranslationScorer(self.corpus["dev"].pairs, self.recipe.corpus, self.recipe.scoring)
+        return TranslationScorer(self.corpus["dev"].pairs, self.corpus.settings, self.recipe.scoring)

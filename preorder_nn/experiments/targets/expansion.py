@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from preorder_nn.core.errors import PreorderError, suggest
-from preorder_nn.core.io.config_files import _lay_over as lay_over
-from preorder_nn.core.io.config_files import apply_override, read_recipe, refuse_repeats
+from preorder_nn.core.io.config_files import apply_override, lay_over, read_recipe, refuse_repeats
 from preorder_nn.core.io.files import StrPath
 
 Keys = dict[str, Any]  # of a recipe that is not yet checked

@@ -88,7 +88,10 @@ def _by_column(sentences: list[list[Row]], width: int) -> list[_Column]:
 
 def _find_words(table: list[_Column]) -> int:
     """The first column that holds neither tags nor ids."""
-    untagged = [at for at, column in enumerate(table) if _share_of_tags(column) < 0.9]
+    shares = list(map(_share_of_tags, table))
+    # A few words look like tags, and a few tags are misspelt.
+    enough = min(0.9, max(0.5, *shares))
+    untagged = [at for at, share in enumerate(shares) if share < enough]
     wordy = (at for at in untagged if not _repeats(table[at]) and not _has_digits(table[at]))
     return next(wordy, untagged[0] if untagged else 0)
 

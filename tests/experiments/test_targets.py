@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from preorder_nn import PreorderError
+from preorder_nn.core.io.config_files import read_recipe
 from preorder_nn.experiments.recipe import load_recipe
 from preorder_nn.experiments.results import load_results
 from preorder_nn.experiments.targets.comparison import compare_targets, load_targets
@@ -61,6 +62,19 @@ def test_the_papers_gains_stand_beside_ours(root):
     results = {code: load_results(root / f"recipes/results/mixed-{code}.json") for code in ("ko", "hi")}
     table = tables_of_targets(results, {"ko": {}, "hi": {}})[0]
     assert ["Xu et al. 2009, Table 3", "+PR over BL", "(+1.7)", "(+0.5)", "(+1.1)"] in table.rows
+
+
+def test_the_recipe_of_xus_languages_tests_on_text_that_the_student_never_saw(root, tmp_path, monkeypatch):
+    monkeypatch.setenv("PREORDER_DATA", str(tmp_path))
+    for code in ("ja", "ko", "hi", "ur", "tr"):
+        (folder := tmp_path / ("kyoto-ja" if code == "ja" else f"mixed-{code}")).mkdir()
+        for name in (f"{part}.{side}" for part in ("train", "dev", "test") for side in ("en", code)):
+            (folder / (name + ".gz" * name.startswith("train"))).touch()
+    recipes = load_targets(root / "recipes/compare/xu-five-languages.yaml").recipes
+    tests = {f"${{PREORDER_DATA}}/{one.corpus.test.source.relative_to(tmp_path)}" for one in recipes.values()}
+    assert len(tests) == 5 and all(one.corpus.train.limit <= 10_000 for one in recipes.values())
+    for student in ("en-xx", "en-ja-v2", "en-ko-v2", "en-ja"):  # it, and those that taught it
+        assert tests <= set(read_recipe(root / f"recipes/students/{student}.yaml")["exclude"])
 
 
 def test_one_target_can_be_run_alone(path):

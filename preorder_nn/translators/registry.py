@@ -15,7 +15,9 @@ from preorder_nn.translators.folder import MANIFEST, Manifest, StoredReorderer
 from preorder_nn.translators.hugging_face import NEURAL, NEURAL_DECODING, open_model
 
 # Imported on use, since each has heavy dependencies of its own.
-KINDS: dict[str, str] = {}
+KINDS: dict[str, str] = {
+    NEURAL: "preorder_nn.translators.neural.kind:NeuralTranslators",
+}
 
 _SAMPLE_PAIRS = 2000
 _SHARE_OF_PARAGRAPHS = 0.25  # with more sources of several sentences, a translator has learned to read them

@@ -39,7 +39,6 @@ neural:
     learning_rate: 0.005
     weight_decay: 0.1
     optimizer: muon
-    lean_steps: true
     save_every: 500
   decoding: {beams: 1, max_new_tokens: 30, batch_size: 250}
 aligner: {model: eflomal}

@@ -38,7 +38,6 @@ neural:
     weight_decay: 0.1
     optimizer: muon
     precision: bf16
-    lean_steps: true
     save_every: 500
   decoding: {beams: 4, max_new_tokens: 30, batch_size: 250}
 aligner: {model: eflomal}

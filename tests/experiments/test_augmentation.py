@@ -9,7 +9,6 @@ from preorder_nn.cli.main import app
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import plan_systems
 from preorder_nn.experiments.neural.settings import TrainingSettings
 from preorder_nn.experiments.neural.synthetic import make_synthetic, select_monolingual
@@ -17,6 +16,7 @@ from preorder_nn.experiments.provenance import describe_settings
 from preorder_nn.experiments.report.tables import tables
 from preorder_nn.experiments.results import load_results
 from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.translators.neural import training
 
 TOY = (
     "reorderers=[en-sov]",

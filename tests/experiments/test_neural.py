@@ -6,16 +6,16 @@ import torch
 from safetensors.torch import load_file
 
 from preorder_nn import PreorderError
-from preorder_nn.augment.schedule import plan_rows
 from preorder_nn.core.runtime.stages import Stages
 from preorder_nn.experiments.base.kind import Run
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.comparison import compare
-from preorder_nn.experiments.neural import training
 from preorder_nn.experiments.neural.plan import Variant
 from preorder_nn.hf.inputs.encoding import SourceEncoder
 from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.pipeline.corpus import prepare_corpus
+from preorder_nn.translators.neural.snapshots import Snapshots
+from preorder_nn.translators.schedule import plan_rows
 
 TOY = (
     "corpus.pretokenized=true",
@@ -36,8 +36,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*reached the length limit")
 
 def trained_weights(recipe, run):
     stages = Stages(recipe.cache_dir)
-    [stage] = recipe.kinds["neural"].run(Study(recipe, prepare_corpus(recipe.corpus, stages), stages), run)
-    return load_file(stage.folder.with_name(stage.summary["model"]) / "model.safetensors")
+    _, model = recipe.kinds["neural"].run(Study(recipe, prepare_corpus(recipe.corpus, stages), stages), run)
+    return load_file(model.folder / "model.safetensors")
 
 
 def distance(first, second):
@@ -52,25 +52,26 @@ def test_every_row_is_learned_equally_often_in_batches_of_like_length():
     assert (plan != plan_rows(lengths, 20, 12, seed=2)).any()
 
 
-def test_a_resumed_run_ends_with_the_same_weights_and_loads_no_pickle(recipe_of, tmp_path, monkeypatch):
+@pytest.mark.parametrize("mode", ["positions", "monotone"])
+def test_a_resumed_run_ends_with_the_same_weights_and_loads_no_pickle(recipe_of, tmp_path, monkeypatch, mode):
     settings = (*TOY, TINY_MODEL % 0.1, "neural.systems=[]", "neural.training.save_every=2")
-    run = Run("oracle", "positions", 1)
+    run = Run("oracle", mode, 1)
     whole = trained_weights(recipe_of(*settings), run)
-    save, saved = training.save_snapshot, []
+    save, saved = Snapshots.save, []
 
-    def save_and_stop(path, step, *state):
-        save(path, step, *state)
-        saved.append(step)
-        if step == 2:
+    def save_and_stop(snapshots, history, optimizer):
+        save(snapshots, history, optimizer)
+        saved.append(history.step)
+        if history.step == 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(training, "save_snapshot", save_and_stop)
+    monkeypatch.setattr(Snapshots, "save", save_and_stop)
     monkeypatch.delattr(torch, "load")
     recipe = recipe_of(*settings, f"cache_dir={tmp_path}")
     with pytest.raises(KeyboardInterrupt):
         trained_weights(recipe, run)
     assert distance(trained_weights(recipe, run), whole) == 0
-    assert saved == [2, 4]
+    assert saved == [2, 4, 6]
     assert whole["model.encoder.preordered_signal.weight"].any()
 
 
@@ -81,7 +82,7 @@ def test_the_gpu_recipe_trains_alike_in_one_process_and_in_two(recipe_of, monkey
     def weights(processes, seed):
         split = f"neural.training.processes={processes}", f"neural.training.accumulation={4 // processes}"
         return trained_weights(
-            recipe_of(*settings, *split, name="gpu-kyoto-base"), Run("oracle", "concat", seed)
+            recipe_of(*settings, *split, name="gpu-kyoto-base"), Run("oracle", "monotone", seed)
         )
 
     assert distance(weights(1, 1), weights(2, 1)) < 1e-3 < distance(weights(1, 1), weights(1, 2))
@@ -165,9 +166,9 @@ def test_two_recipes_that_face_each_other_share_their_plain_pretrained_model(rec
     def model_key(direction, *overrides):
         recipe = recipe_of(*settings, *overrides)
         stages, run = Stages(recipe.cache_dir), Run("identity", "text", 1, Variant(direction))
-        [translations] = recipe.kinds["neural"].run(
+        _, model = recipe.kinds["neural"].run(
             Study(recipe, prepare_corpus(recipe.corpus, stages), stages), run
         )
-        return translations.summary["model"]
+        return model.key
 
     assert model_key("reverse") == model_key("forward", *turned) != model_key("forward")

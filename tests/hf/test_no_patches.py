@@ -30,7 +30,7 @@ before = {cls: state(cls) for cls in classes}
 
 import preorder_nn
 for module in pkgutil.walk_packages(preorder_nn.__path__, "preorder_nn."):
-    if module.name.startswith(("preorder_nn.hf", "preorder_nn.student", "preorder_nn.experiments.neural")):
+    if module.name.startswith(("preorder_nn.hf", "preorder_nn.student", "preorder_nn.translators.neural")):
         import_module(module.name)
 print([cls.__name__ for cls in classes if not is_same(before[cls], state(cls))])
 """

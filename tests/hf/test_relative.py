@@ -8,7 +8,7 @@ import transformers
 from peft import LoraConfig, get_peft_model
 
 from preorder_nn import DataCollatorForPreordering, PreorderError, equip, load_translation_model, translate
-from preorder_nn.hf.modeling.relative import MAX_DISTANCE
+from preorder_nn.hf.equipment.relative import MAX_DISTANCE
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*length limit", "ignore:.*pin_memory")
 

@@ -4,9 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from preorder_nn.augment.methods import check_phrase_based
 from preorder_nn.core.errors import PreorderError
@@ -16,17 +15,28 @@ from preorder_nn.experiments.base.kind import Done, Run, SystemKind
 from preorder_nn.experiments.base.scores import ScoredSystem, read_translations, score_system
 from preorder_nn.experiments.base.study import Study
 from preorder_nn.experiments.neural import report
-from preorder_nn.experiments.neural.examples import SyntheticPairs
 from preorder_nn.experiments.neural.plan import PlannedSystem, Variant, plan_systems
-from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, NeuralSettings
-from preorder_nn.experiments.neural.synthetic import make_synthetic, select_monolingual
+from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, NeuralSettings, NeuralSystemEntry
+from preorder_nn.experiments.neural.synthetic import (
+    SyntheticPairs,
+    back_translate,
+    make_synthetic,
+    select_monolingual,
+)
+from preorder_nn.hf.modes.registry import PLAIN
 from preorder_nn.pipeline.corpus import SentencePair, prepare_corpus
-from preorder_nn.pipeline.preordering import BASELINE
+from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 from preorder_nn.pipeline.scoring import TranslationScorer
 from preorder_nn.pipeline.settings import HELD_OUT, SplitName
+from preorder_nn.translators.base import TrainingJob
+from preorder_nn.translators.neural.examples import Example
+from preorder_nn.translators.neural.settings import NeuralTranslatorSettings
+from preorder_nn.translators.registry import train_into, translator_kind
 
 if TYPE_CHECKING:  # here and below, torch loads only for a recipe that needs it
-    from preorder_nn.experiments.neural.system import NeuralSystem
+    from preorder_nn.translators.neural.system import NeuralSystem
+
+_OWN_SETTINGS = {"steps", "learning_rate", "dropout"}
 
 
 @dataclass
@@ -43,33 +53,39 @@ class NeuralKind(SystemKind[NeuralSettings]):
         self.settings.narrow(reorderers)
 
     def check(self) -> None:
-        from preorder_nn.experiments.neural.system import check_machine_and_model
-
-        check_machine_and_model(self.settings)
+        ways = {(one.mode, one.variant.options): one for one in plan_systems(self.settings)}
+        for planned in ways.values():
+            translator_kind(self.name).check(self._settings_of(planned, seed=1))
         methods = {method for system in self.settings.systems for method in system.augment}
         if (mix := self.settings.augmentation) and "phrase-based" in methods:
             check_phrase_based(mix.phrase_based)
 
     def prepare(self, study: Study, workers: int | None) -> None:
-        from preorder_nn.experiments.neural.system import check_targets
+        from preorder_nn.translators.neural.checks import check_targets
 
         for size in dict.fromkeys(one.variant.train_size for one in plan_systems(self.settings)):
-            tokenizer = self.tokenizer(sized := _with_train_size(study, size))
-            if self.settings.model.pretrained:
-                check_targets(self.settings, tokenizer, sized.corpus)
+            sized = _with_train_size(study, size)
+            for direction in sorted(self.settings.directions):
+                pairs = sized.corpus["train"].pairs
+                targets = [pair.target if direction == "forward" else pair.source for pair in pairs]
+                check_targets(
+                    self.settings.model, self.tokenizer(sized), sized.corpus.settings.cased(targets)
+                )
             if self.settings.augmentation:
                 select_monolingual(self.settings.augmentation.monolingual, sized.corpus, study.stages)
 
     def plan(self) -> list[Run]:
         """One seed of every system comes first, so that early results say more."""
         planned = plan_systems(self.settings)
-        turns = [(turn, _run(one, seed)) for one, seeds in planned.items() for turn, seed in enumerate(seeds)]
+        turns = [(turn, _run(one, seed)) for one in planned for turn, seed in enumerate(self._seeds(one))]
         return [run for _, run in sorted(turns, key=lambda entry: entry[0])]
 
     def run(self, study: Study, run: Run) -> list[Stage]:
-        planned = PlannedSystem(run.reorderer, run.mode, run.variant or Variant())
-        sized = _with_train_size(study, planned.variant.train_size)
-        return [self._system(sized, planned).translate(run.seed)]
+        """Its translations, and its model."""
+        system = self._system(
+            study, PlannedSystem(run.reorderer, run.mode, run.variant or Variant()), run.seed
+        )
+        return [system.translate_held_out(), system.model]
 
     def score(
         self, study: Study, done: Done, scorer: TranslationScorer, others: Sequence[ScoredSystem]
@@ -78,15 +94,21 @@ class NeuralKind(SystemKind[NeuralSettings]):
         if "reverse" in self.settings.directions:
             scorers["reverse"] = [_reverse_scorer(study, name) for name in HELD_OUT]
         scored: dict[PlannedSystem, ScoredSystem] = {}
-        for planned, seeds in plan_systems(self.settings).items():
-            dev, test = scorers[planned.variant.direction]
-            runs = {f"{planned.name}.seed-{seed}": done[_run(planned, seed)][0] for seed in seeds}
+        for planned in plan_systems(self.settings):
+            (dev, test), seeds = scorers[planned.variant.direction], self._seeds(planned)
+            runs = {_file_name(planned, seed): done[_run(planned, seed)] for seed in seeds}
+            on_dev = [read_translations(translations, "dev") for translations, _ in runs.values()]
+            models = [model.summary for _, model in runs.values()]
             fields = self._describe(study, planned) | {
                 "seeds": seeds,
-                "dev_bleu": np.mean([dev.bleu(read_translations(stage, "dev")) for stage in runs.values()]),
+                "dev_bleu": fmean(map(dev.bleu, on_dev)),
+                "dev_score": fmean(map(dev.main_score, on_dev)),
+                "curves": [model["curve"] for model in models],
+                "training_seconds": fmean(model["cpu_seconds"] for model in models),
+                "counts": models[0]["counts"] or None,
                 "signatures": None if test is scorer else test.signatures,
             }
-            texts = {name: read_translations(stage, "test") for name, stage in runs.items()}
+            texts = {name: read_translations(stages[0], "test") for name, stages in runs.items()}
             scored[planned] = score_system(fields, texts, test, scored.get(planned.baseline), self.Record)
         for planned, own in scored.items():
             control = planned._replace(reorderer=BASELINE)  # planned with it, or listed in the recipe
@@ -98,6 +120,10 @@ class NeuralKind(SystemKind[NeuralSettings]):
         if "reverse" in self.settings.directions:
             references = (pair.source for pair in study.corpus["test"].pairs)
             write_lines(folder / "translations/reference.reverse.txt", references)
+        for planned in plan_systems(self.settings):
+            if planned.reorderer != ORACLE:  # which cannot order new text
+                for seed in self._seeds(planned):
+                    self._export(study, planned, seed, folder / "translators" / _file_name(planned, seed))
 
     def describe(self) -> dict[str, Any]:
         return self.settings.describe()
@@ -110,41 +136,111 @@ class NeuralKind(SystemKind[NeuralSettings]):
         return self.settings.training.device != "cpu" or self.settings.training.processes > 1
 
     def tokenizer(self, study: Study) -> Stage:
-        from preorder_nn.experiments.neural.start import prepare_tokenizer
+        from preorder_nn.translators.neural.start import prepare_tokenizer
 
         if (key := study.corpus["train"].stage.key) not in self._tokenizers:
             self._tokenizers[key] = prepare_tokenizer(self.settings.model, study.corpus, study.stages)
         return self._tokenizers[key]
 
-    def _system(self, study: Study, planned: PlannedSystem) -> "NeuralSystem":
-        from preorder_nn.experiments.neural.system import NeuralSystem
+    def _entry(self, planned: PlannedSystem) -> NeuralSystemEntry:
+        return plan_systems(self.settings).get(planned, NeuralSystemEntry())
 
-        variant, mix = planned.variant, self.settings.augmentation
-        # An augmented model reads ordinary text: its reorderer only makes the synthetic pairs.
-        data = study.preordered(BASELINE if variant.augment else planned.reorderer)
-        system = NeuralSystem(self.settings, data, planned.mode, self.tokenizer(study), study.stages, variant)
-        if variant.augment and mix:
-            lines = select_monolingual(mix.monolingual, study.corpus, study.stages)
-            plain = self._system(study, PlannedSystem(BASELINE, "text", Variant()))
-            texts = [
-                plain.back_translate(lines, self.settings.seeds[0])
-                if method == BACK_TRANSLATION
-                else make_synthetic(study, planned.reorderer, method, lines, mix)
-                for method in variant.augment
-            ]
-            system.synthetic, system.name = SyntheticPairs(lines, texts), planned.name
-        return system
+    def _seeds(self, planned: PlannedSystem) -> list[int]:
+        return self._entry(planned).seeds or self.settings.seeds
+
+    def _settings_of(self, planned: PlannedSystem, seed: int) -> NeuralTranslatorSettings:
+        entry, model, training = self._entry(planned), self.settings.model, self.settings.training
+        model = model.model_copy(update=entry.model_dump(include={"dropout"}, exclude_none=True))
+        if planned.variant.direction == "reverse" and model.source_code:
+            model.source_code, model.target_code = model.target_code, model.source_code
+        own = entry.model_dump(include={"steps", "learning_rate"}, exclude_none=True)
+        settings = NeuralTranslatorSettings(
+            model=model,
+            training=training.model_copy(update=own),
+            decoding=self.settings.decoding,
+            mode=planned.mode,
+            options=dict(planned.variant.options),  # type: ignore[arg-type]
+            seed=seed,
+        )
+        if mix := self.settings.augmentation:
+            settings.tag, settings.schedule = mix.tag, mix.schedule
+        return settings
+
+    def _system(self, study: Study, planned: PlannedSystem, seed: int) -> "NeuralSystem":
+        from preorder_nn.translators.neural.system import NeuralSystem
+
+        sized, direction = _with_train_size(study, planned.variant.train_size), planned.variant.direction
+        synthetic = self._synthetic(sized, planned)
+        pairs = [
+            pair if direction == "forward" else pair[::-1]
+            for pair in (synthetic.pairs() if synthetic else ())
+        ]
+        return NeuralSystem(
+            self._settings_of(planned, seed),
+            sized.preordered(_order_read(planned)),
+            self.tokenizer(sized),
+            study.recipe.scoring,
+            study.stages,
+            label=f"{planned.name}, seed {seed}",
+            direction=direction,
+            synthetic=[Example.in_source_order(*sized.corpus.settings.cased(list(pair))) for pair in pairs],
+        )
+
+    def _synthetic(self, sized: Study, planned: PlannedSystem) -> SyntheticPairs | None:
+        mix = self.settings.augmentation
+        if not (mix and planned.variant.augment):
+            return None
+        lines, texts = select_monolingual(mix.monolingual, sized.corpus, sized.stages), []
+        for method in planned.variant.augment:
+            if method == BACK_TRANSLATION:
+                forward = PlannedSystem(BASELINE, PLAIN, Variant(train_size=planned.variant.train_size))
+                texts.append(
+                    back_translate(self._system(sized, forward, self.settings.seeds[0]), lines, sized.stages)
+                )
+            else:
+                texts.append(make_synthetic(sized, planned.reorderer, method, lines, mix))
+        return SyntheticPairs(lines, texts)
+
+    def _export(self, study: Study, planned: PlannedSystem, seed: int, folder: Path) -> None:
+        """Training finds its stage in the cache, so this only makes the folder."""
+        if planned.variant.direction == "reverse":
+            self._system(study, planned, seed).copy_model(folder, reorderer=None)
+            return
+        sized = _with_train_size(study, planned.variant.train_size)
+        name, synthetic = _order_read(planned), self._synthetic(sized, planned)
+        job = TrainingJob(
+            self._settings_of(planned, seed),
+            sized.preordered(name),
+            sized.loadable(name).for_part("test").open(sized.corpus.settings, study.stages.cache_dir),
+            sized.dev_scorer,
+            study.stages,
+            synthetic=synthetic.pairs() if synthetic else (),
+        )
+        train_into(translator_kind(self.name), job, folder)
 
     def _describe(self, study: Study, planned: PlannedSystem) -> dict[str, Any]:
         variant = planned.variant
-        mode = f"{planned.mode}, relative" if variant.relative else planned.mode
-        fields: dict[str, Any] = {"kind": self.name, "reorderer": planned.reorderer, "mode": mode}
+        fields: dict[str, Any] = {
+            "kind": self.name,
+            "reorderer": planned.reorderer,
+            "mode": ", ".join([planned.mode, *planned.options]),
+            "own_settings": self._entry(planned).model_dump(include=_OWN_SETTINGS, exclude_none=True) or None,
+        }
         if self.settings.studies_data:
             sized = _with_train_size(study, variant.train_size)
             fields |= {"direction": variant.direction, "train_pairs": len(sized.corpus["train"].pairs)}
-            if variant.augment and (synthetic := self._system(sized, planned).synthetic):
+            if synthetic := self._synthetic(sized, planned):
                 fields |= {"augment": list(variant.augment), "synthetic": synthetic.facts}
         return fields
+
+
+def _order_read(planned: PlannedSystem) -> str:
+    """An augmented model reads ordinary text: its reorderer only makes the synthetic pairs."""
+    return BASELINE if planned.variant.augment else planned.reorderer
+
+
+def _file_name(planned: PlannedSystem, seed: int) -> str:
+    return f"{planned.name}.seed-{seed}"
 
 
 def _run(planned: PlannedSystem, seed: int) -> Run:

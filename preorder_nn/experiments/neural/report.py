@@ -5,7 +5,8 @@ from typing import Any, Literal
 from preorder_nn.core.languages import language
 from preorder_nn.experiments.base import cells
 from preorder_nn.experiments.base.cells import Headline, Table, label
-from preorder_nn.experiments.base.records import Measurements, System
+from preorder_nn.experiments.base.records import Figure, Measurements, System
+from preorder_nn.hf.modes.registry import PLAIN
 
 KIND = "neural"
 _LEFT_OUT = ("in_dev_or_test", "in_training", "empty", "too_long")
@@ -16,6 +17,10 @@ _FACTS |= {"jump_limit": "Jump limit", "dev_bleu": "Its dev BLEU"}
 class NeuralRecord(System):
     mode: str | None = None
     seeds: list[int] | None = None
+    own_settings: dict[str, float] | None = None  # those that take the place of the section's
+    curves: list[list[tuple[int, Figure]]] | None = None  # for each seed, steps and their dev scores
+    training_seconds: Figure | None = None  # of CPU time, as a mean over the seeds
+    counts: dict[str, int] | None = None  # what its mode counted in training, with the first seed
     # The rest is for a study of training data.
     direction: Literal["forward", "reverse"] = "forward"  # reverse is from the target language
     train_pairs: int | None = None
@@ -40,7 +45,7 @@ def direction_name(results: Measurements, system: System) -> str:
 def method_name(system: System) -> str:
     """How the system differs from the plain model."""
     if not system.augment:
-        is_plain = (system.reorderer, system.mode) == ("identity", "text")
+        is_plain = (system.reorderer, system.mode) == ("identity", PLAIN)
         return "plain" if is_plain else f"{label(system.reorderer, system.is_oracle)}, {system.mode}"
     order = "source order" if system.reorderer == "identity" else system.reorderer
     # A model that learns from its own output in its own direction is known by another name.
@@ -54,8 +59,21 @@ def headlines(results: Measurements) -> list[Headline]:
     for one in results.of_kind(KIND):
         data = f", {direction_name(results, one)}, {one.train_pairs:,} pairs" if one.studies_data else ""
         setting = f"synthetic pairs by {' + '.join(one.augment)}" if one.augment else one.setting
-        rows.append(Headline(KIND + data, setting, one, one.scores["bleu"].gain))
+        rows.append(Headline(KIND + data, setting, one, results.main(one).gain))
     return rows
+
+
+def _training_cells(system: System, systems: list[System]) -> dict[str, str]:
+    row = {}
+    if any(one.training_seconds is not None for one in systems):
+        row["Training, CPU s"] = f"{system.training_seconds or 0:.0f}"
+    if any(one.own_settings for one in systems):
+        row["Own settings"] = ", ".join(
+            f"{name} {value:g}" for name, value in (system.own_settings or {}).items()
+        )
+    if any(one.counts for one in systems):
+        row["Counted"] = ", ".join(f"{name} {count:,}" for name, count in (system.counts or {}).items())
+    return row
 
 
 def tables(results: Measurements) -> list[Table]:
@@ -65,15 +83,16 @@ def tables(results: Measurements) -> list[Table]:
         if one.studies_data:
             place = {"Direction": direction_name(results, one), "Real pairs": f"{one.train_pairs:,}"}
             place["System"] = method_name(one)
-        row = place | {"Seeds": str(len(one.seeds))} | cells.bleu_cells(one, one.scores["bleu"].gain)
-        if any(other.scores["bleu"].gain_over_control for other in systems):
-            gain = one.scores["bleu"].gain_over_control
+        row = place | {"Seeds": str(len(one.seeds))} | cells.main_cells(results, one, results.main(one).gain)
+        if any(results.main(other).gain_over_control for other in systems):
+            gain = results.main(one).gain_over_control
             row["Over source order"] = "{} ({})".format(*cells.gain_cells(gain)) if gain else ""
-        rows.append(row | cells.other_scores(results, one) | {"Dev BLEU": cells.figure_cell(one.dev_bleu)})
+        row |= cells.other_scores(results, one) | cells.dev_cells(results, one)
+        rows.append(row | _training_cells(one, systems))
         if facts := one.synthetic:
             synthetic.append(place | {title: str(facts.get(key, "")) for key, title in _FACTS.items()})
     note = (
-        "A gain is over the plain model, with the same pairs and steps, between means over seeds. "
+        "A gain is over the plain model, with the same pairs, between means over seeds. "
         f"± is the standard deviation over seeds, which the intervals do not cover. {cells.BOOTSTRAP}"
     )
     if signatures := next((one.signatures for one in systems if one.signatures), None):

@@ -3,20 +3,52 @@
 from collections import Counter
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from preorder_nn.augment.methods import learn_glosses, learn_phrase_based, learn_spacing
 from preorder_nn.augment.synthesis import Gloss, Method, Synthesizer
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.files import encoding_advice, read_lines
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.experiments.base.study import Study
-from preorder_nn.experiments.neural.settings import AugmentationSettings, Monolingual
+from preorder_nn.experiments.neural.settings import BACK_TRANSLATION, AugmentationSettings, Monolingual
 from preorder_nn.pipeline.corpus import PreparedCorpus, fold
 from preorder_nn.pipeline.settings import HELD_OUT, SPLITS
+from preorder_nn.translators.neural.examples import Example
+
+if TYPE_CHECKING:
+    from preorder_nn.translators.neural.system import NeuralSystem
+
+
+class SyntheticPairs(NamedTuple):
+    monolingual: Stage
+    texts: list[Stage]  # one for each method
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        summaries = (stage.summary for stage in (self.monolingual, *self.texts))
+        return {key: value for one in summaries for key, value in one.items() if key != "cpu_seconds"}
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each monolingual line, and what a method made of it."""
+        lines = [line for line, _ in self.monolingual.rows("lines")]
+        made = (pair for stage in self.texts for pair in zip(lines, stage.rows("texts"), strict=True))
+        if pairs := [(line, text) for line, text in made if text.strip()]:
+            return pairs
+        raise PreorderError("every synthetic line is empty; the model that made them needs more steps")
+
+
+def back_translate(system: "NeuralSystem", lines: Stage, stages: Stages) -> Stage:
+    """Rows `texts`, one for each monolingual line."""
+
+    def work(folder: Path) -> None:
+        sources = system.data.corpus.settings.cased([line for line, _ in lines.rows("lines")])
+        write_rows(folder, "texts", system.decode(Example.in_source_order(one, "") for one in sources))
+
+    return stages.run("synthetic", BACK_TRANSLATION, [system.model.key, lines.key], work)
 
 
 def select_monolingual(settings: Monolingual, corpus: PreparedCorpus, stages: Stages) -> Stage:

@@ -14,26 +14,31 @@ from transformers import BatchEncoding, DataCollatorForSeq2Seq
 from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.reordering import Spacing, check_spacing
+from preorder_nn.hf.equipment.names import POSITIONS
 from preorder_nn.hf.inputs.columns import ORDER_COLUMN, TEXT_COLUMN, as_python
+from preorder_nn.hf.inputs.defaults import choose_mode, choose_spacing, is_pretrained_by_name
 from preorder_nn.hf.inputs.encoding import (
-    NO_MARKERS_IN_POSITIONS,
     SourceEncoder,
     SourceSentence,
     add_positions,
     length_limit,
+    no_markers,
 )
 from preorder_nn.hf.inputs.loops import may_be_evaluating, trainer_is_evaluating, watch_evaluations
 from preorder_nn.hf.inputs.prompts import PromptEncoder
 from preorder_nn.hf.inputs.stored import Orders, read_required, read_sentence
-from preorder_nn.hf.inputs.targets import Targets
+from preorder_nn.hf.inputs.targets import Targets, check_target_language
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit
 from preorder_nn.hf.inputs.tokenized import count_tokens, follow_tokenized
 from preorder_nn.hf.modeling.adapters import keep_record_in_adapters
-from preorder_nn.hf.modeling.model_inputs import POSITIONS, Mode, shifted_right
-from preorder_nn.hf.modeling.models import NOT_EQUIPPED, guard, is_equipped, unwrapped
+from preorder_nn.hf.modeling.decoding import save_decoding
+from preorder_nn.hf.modeling.equipped import check_equipment
+from preorder_nn.hf.modeling.model_inputs import Mode, shifted_right
+from preorder_nn.hf.modeling.models import guard, unwrapped
 from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
 from preorder_nn.hf.modeling.record import Record, RecordedReorderer, read_record, write_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer
+from preorder_nn.hf.modes.registry import find_mode
 
 Row = Mapping[str, Any]
 
@@ -48,19 +53,6 @@ _RAW_ROWS = (
     "for a decoder-only model, give the collator rows of text and the column target. With SFTTrainer, "
     "set dataset_kwargs={'skip_prepare_dataset': True}"
 )
-
-
-def _advice_on_modes(model: Any) -> str:
-    other = (
-        "mode='positions', with equip(model), does not"
-        if model.config.is_encoder_decoder
-        else "mode='positions' does not, but is only for encoder-decoders; mode='concat' keeps the source too"
-    )
-    return (
-        "the default mode 'text' changes the word order and the spacing that this pretrained model reads, "
-        f"which can undo much of what it knows. {other}. To go on, pass mode='text', and consider "
-        "spacing='natural'"
-    )
 
 
 class DataCollatorForPreordering(DataCollatorForSeq2Seq):
@@ -82,7 +74,8 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         target: The column of translations, which rows for `Trainer.predict` may lack. Without it, the rows'
             own `labels` are used, if any.
         reorderer: A reorderer or a name for `load`. Not needed if every row has a stored order.
-        mode: "text", which is the default, "positions" or "concat".
+        mode: "text", "concat", "positions" or "monotone". By default the one that the model is equipped for,
+            or records. A new model otherwise gets "text", and a pretrained one an error.
         prefix: A task prefix or language token to put before each source.
         separator: Stands between the halves of "concat". By default the tokenizer's separator or end token,
             and for a decoder-only model a line break.
@@ -99,7 +92,8 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         markers: Without a reorderer, says that the stored text has markers or dropped words.
         splitter_version: Says which word splitter made stored orders that have no text beside them.
         spacing: "tokens" puts a space between all words of the reordered text, as in "do n't go ."; "natural"
-            spaces them as the source did. The mode "positions" always reads the source as it is.
+            spaces them as the source did. By default it is what the model records, or else "natural" for a
+            pretrained model. An equipped model always reads the source as it is.
         keep_columns: Columns to pass on, besides those that the model's `forward` names.
         overwrite_record: Allow other settings than those that the model has recorded.
     """
@@ -137,7 +131,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         prompt: str | None = None,
         chat: bool | None = None,
         splitter_version: int | None = None,
-        spacing: Spacing = "tokens",
+        spacing: Spacing | None = None,
     ) -> None:
         self._thread_limit = WorkerThreadLimit()
         # The base class warns about a `max_length` that it does not pad to.
@@ -148,20 +142,18 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         if not 0 <= probability <= 1:
             raise PreorderError(f"probability must be from 0 to 1, not {probability}")
         self.source, self.target, self.probability, self.seed = source, target, probability, seed
-        self.spacing = check_spacing(spacing)
+        self._given_spacing = None if spacing is None else check_spacing(spacing)
         self.reorderer = None if reorderer is None else as_reorderer(reorderer)
         self.keep_columns = [keep_columns] if isinstance(keep_columns, str) else list(keep_columns)
         self._orders = Orders(
             self.reorderer, text_column, order_column, pretokenized, markers, splitter_version
         )
-        if mode == "positions" and self._orders.markers:
-            raise PreorderError(NO_MARKERS_IN_POSITIONS)
         self._evaluating: bool | None = None  # None leaves it to the `Trainer` that calls
         self._may_lack_target = False
         self._targets = Targets(tokenizer, target)
-        self._is_mode_unset = mode is None
-        self._layout = (mode or "text", prefix, separator, prompt, chat)
+        self._given_mode, self._layout = mode, (prefix, separator, prompt, chat)
         self._lengths = (truncation, max_length, max_target_length)
+        is_pretrained = is_pretrained_by_name(model, tokenizer)
         if isinstance(model, str | PathLike):
             message = (
                 "model is a name, so translate will find no record; call collator.record(model) to add it"
@@ -169,13 +161,18 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
             warnings.warn(message, PreorderWarning, stacklevel=2)
             model = None
         if model is None:
-            self._fit(None)
+            self._fit(None, None, is_pretrained)
         else:
             self.record(model, overwrite_record)
 
-    def _fit(self, model: Any) -> None:
+    def _fit(self, model: Any, record: Record | None, is_pretrained: bool) -> None:
         """Settle all that depends on the model, which may be unknown."""
-        mode, prefix, separator, prompt, chat = self._layout
+        must_choose = is_pretrained and self.probability > 0
+        mode = self._given_mode or choose_mode(model, record, must_choose)
+        self.spacing = self._given_spacing or choose_spacing(record, is_pretrained)
+        if find_mode(mode).equips and self._orders.markers:
+            raise no_markers(mode)
+        prefix, separator, prompt, chat = self._layout
         has_prompt = prompt is not None or chat is not None
         is_causal = has_prompt if model is None else not model.config.is_encoder_decoder
         if has_prompt and not is_causal:
@@ -211,13 +208,10 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
             overwrite: Allow other settings than those that it has recorded.
         """
         inner = unwrapped(model)
-        self._fit(inner)
-        encoder = self._encoder
-        if encoder.mode == "positions" and not is_equipped(model):
-            raise PreorderError(NOT_EQUIPPED)
-        if encoder.mode != "positions" and is_equipped(model):
-            raise PreorderError(f"this model is equipped, so it needs mode='positions', not {encoder.mode!r}")
         old = None if overwrite else read_record(inner.config)
+        self._fit(inner, old, is_pretrained=bool(inner.name_or_path))
+        encoder = self._encoder
+        check_equipment(inner.config, encoder.mode)
         if old is not None and old.probability:
             self._orders.follow_model(old.splitter_version)
         record = Record(
@@ -230,12 +224,10 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
             separator=encoder.separator,
             prompt=encoder.prompt if isinstance(encoder, PromptEncoder) else None,
             probability=self.probability,
-            spacing="tokens" if encoder.mode == "positions" else self.spacing,
+            spacing="tokens" if find_mode(encoder.mode).equips else self.spacing,
         )
         write_record(inner, record, overwrite, self.reorderer)
-        if self._is_mode_unset and inner.name_or_path and self.probability and not (old and old.probability):
-            self._is_mode_unset = False
-            warnings.warn(_advice_on_modes(inner), PreorderWarning, stacklevel=2)
+        save_decoding(inner, self.tokenizer, self._model_limit)
         if 0 < self.probability < 1:
             watch_evaluations(inner)
         guard(inner)
@@ -289,7 +281,8 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         self._thread_limit.apply()
         if self._inner is not None:
             keep_record_in_adapters(self._inner)  # a trainer may have added one since
-        elif self._encoder.mode == "positions":
+            save_decoding(self._inner, self.tokenizer, self._model_limit)  # or the script has set a language
+        elif find_mode(self._encoder.mode).equips:
             warnings.warn(_UNCHECKED_MODEL, PreorderWarning, stacklevel=1)
         sources = [
             SourceSentence(
@@ -371,6 +364,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
 
     def _labels(self, texts: list[str]) -> list[list[int]]:
         limit = self._target_length
+        check_target_language(self.tokenizer)
         return self.tokenizer(
             text_target=texts, truncation=limit is not None, max_length=limit, return_attention_mask=False
         )["input_ids"]

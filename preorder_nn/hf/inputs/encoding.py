@@ -10,9 +10,12 @@ from transformers import BatchEncoding
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.reordering import Reordering, Spacing, invert
 from preorder_nn.core.text.words import Sentence, find_spans
+from preorder_nn.hf.equipment.names import POSITIONS
 from preorder_nn.hf.inputs.sources import source_text, split_language_token
 from preorder_nn.hf.inputs.subwords import token_ids, tokenize_words
-from preorder_nn.hf.modeling.model_inputs import POSITIONS, Mode, check_mode
+from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.modes.base import BaseMode
+from preorder_nn.hf.modes.registry import find_mode, mode_names
 
 
 class SourceSentence(NamedTuple):
@@ -29,6 +32,12 @@ class SourceSentence(NamedTuple):
         if self.result is None:
             return None
         return self.result.as_text(self.spacing) if self.stored_text is None else self.stored_text
+
+    def texts(self, mode: BaseMode) -> list[str]:
+        """What a model of this mode reads. Only the first text keeps a leading language token."""
+        source, reordered = source_text(self.sentence), self.reordered
+        first, *others = [source] if reordered is None else mode.texts(source, reordered)
+        return [first, *(source_text(split_language_token(text)[1]).lstrip() for text in others)]
 
 
 class Encoded(NamedTuple):
@@ -47,20 +56,18 @@ class SourceEncoder:
     separator: str | None = None
 
     def __post_init__(self) -> None:
-        check_mode(self.mode)
-        if self.mode == "concat" and self.separator is None:
+        self._mode = find_mode(self.mode)
+        if self._mode.copies > 1 and self.separator is None:
             self.separator = self.tokenizer.sep_token or self.tokenizer.eos_token
-        self._separator_ids = separator_ids(self.tokenizer, self.mode, self.separator)
+        self._separator_ids = separator_ids(self.tokenizer, self._mode, self.separator)
 
     def __call__(self, sources: Sequence[SourceSentence]) -> list[Encoded]:
-        head, tail = special_tokens(
-            self.tokenizer
-        )  # anew for each batch: the source language may have changed
-        bodies = self._with_positions(sources) if self.mode == "positions" else self._as_text(sources)
+        head, tail = special_tokens(self.tokenizer)  # anew, since the source language may have changed
+        bodies = self._with_positions(sources) if self._mode.equips else self._as_text(sources)
         rows = []
         for source, (prefix, first, second, places) in zip(sources, bodies, strict=True):
             start = head + prefix
-            separator = self._separator_ids if self.mode == "concat" and source.result is not None else []
+            separator = self._separator_ids if source.result is not None else []
             length = len(first) + len(second)
             room = length if source.max_length is None else source.max_length - len(start + separator + tail)
             if room < length:
@@ -72,7 +79,7 @@ class SourceEncoder:
                 places = _keep(self.tokenizer, places, room)
             ids = start + first + separator + second + tail
             positions = None
-            if self.mode == "positions":
+            if self._mode.equips:
                 ranks = invert(sorted(range(len(places)), key=places.__getitem__))
                 positions = list(range(len(ids)))
                 positions[len(start) : len(start) + len(ranks)] = [len(start) + rank for rank in ranks]
@@ -84,7 +91,7 @@ class SourceEncoder:
         for source in sources:
             result = source.result
             if result is not None and (result.markers or result.dropped):
-                raise PreorderError(NO_MARKERS_IN_POSITIONS)
+                raise no_markers(self.mode)
             text = source_text(source.sentence)
             texts.append(text)
             spans.append([(0, len(text))] if result is None else find_spans(text, result.words))
@@ -95,14 +102,11 @@ class SourceEncoder:
         ]
 
     def _as_text(self, sources: Sequence[SourceSentence]) -> list["_Body"]:
-        reordered = [source.reordered for source in sources]
-        texts = [source_text(source.sentence) for source in sources]
+        halves = [source.texts(self._mode) for source in sources]
+        texts = [own[0] for own in halves]
         seconds: list[list[int]] = [[] for _ in sources]
-        if self.mode == "text":
-            texts = [text if new is None else new for text, new in zip(texts, reordered, strict=True)]
-        else:
-            copies = [second_half(new or "") for new in reordered]
-            seconds = token_ids(self.tokenizer, copies)
+        if self._mode.copies > 1:
+            seconds = token_ids(self.tokenizer, ["".join(own[1:]) for own in halves])
         if self.prefix:
             firsts = [line[:2] for line in self._after_prefix(texts, [[(0, len(text))] for text in texts])]
         else:
@@ -126,14 +130,15 @@ class SourceEncoder:
 class _Body(NamedTuple):
     prefix: list[int]
     first: list[int]
-    second: list[int]  # the reordered copy, in the mode `concat`
-    places: list[int]  # the place of each token's word, in the mode `positions`
+    second: list[int]  # the second copy, in a mode that has one
+    places: list[int]  # the place of each token's word, for an equipped model
 
 
-NO_MARKERS_IN_POSITIONS = (
-    "in the mode 'positions' the model reads the source's own tokens, so markers and dropped words would "
-    "have no effect; load the reorderer without markers, or use the mode 'text' or 'concat'"
-)
+def no_markers(mode: Mode) -> PreorderError:
+    return PreorderError(
+        f"in the mode {mode!r} the model reads the source's own tokens, so markers and dropped words would "
+        f"have no effect; load the reorderer without markers, or use the mode {mode_names(equips=False)}"
+    )
 
 
 def special_tokens(tokenizer: Any) -> tuple[list[int], list[int]]:
@@ -144,20 +149,15 @@ def special_tokens(tokenizer: Any) -> tuple[list[int], list[int]]:
     return whole[:start], whole[start + len(inner) :]
 
 
-def separator_ids(tokenizer: Any, mode: Mode, separator: str | None) -> list[int]:
-    if mode != "concat":
+def separator_ids(tokenizer: Any, mode: BaseMode, separator: str | None) -> list[int]:
+    if mode.copies == 1:
         if separator is not None:
-            raise PreorderError(f"only the mode 'concat' has a separator, not {mode!r}")
+            raise PreorderError(f"the mode {mode.name!r} reads one text, so it has no separator")
         return []
     [ids] = token_ids(tokenizer, [separator or ""])
     if not ids or tokenizer.unk_token_id in ids:
         raise PreorderError(f"the tokenizer does not know the separator {separator!r}; choose another")
     return ids
-
-
-def second_half(reordered: str) -> str:
-    """The copy in the mode `concat`. The first half has the language token already."""
-    return source_text(split_language_token(reordered)[1]).lstrip()
 
 
 def cut(tokenizer: Any, first: list[int], second: list[int], room: int) -> tuple[list[int], list[int]]:

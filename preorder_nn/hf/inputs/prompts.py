@@ -9,14 +9,13 @@ from preorder_nn.hf.inputs.encoding import (
     Encoded,
     SourceSentence,
     cut,
-    second_half,
     separator_ids,
     special_tokens,
 )
-from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.hf.inputs.subwords import token_ids
-from preorder_nn.hf.modeling.model_inputs import Mode, check_mode
+from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.prompt import Prompt
+from preorder_nn.hf.modes.registry import find_mode, mode_names
 
 
 @dataclass
@@ -30,12 +29,14 @@ class PromptEncoder:
     separator: str | None = None
 
     def __post_init__(self) -> None:
-        check_mode(self.mode)
-        if self.mode == "positions":
-            raise PreorderError("a decoder-only model takes the mode 'text' or 'concat', not 'positions'")
-        if self.mode == "concat" and self.separator is None:
+        self._mode = find_mode(self.mode)
+        if self._mode.equips:
+            raise PreorderError(
+                f"a decoder-only model takes the mode {mode_names(equips=False)}, not {self.mode!r}"
+            )
+        if self._mode.copies > 1 and self.separator is None:
             self.separator = "\n"
-        self._separator_ids = separator_ids(self.tokenizer, self.mode, self.separator)
+        self._separator_ids = separator_ids(self.tokenizer, self._mode, self.separator)
         self.end_id = self.tokenizer.convert_tokens_to_ids(self.prompt.end)
         if self.end_id is None or self.tokenizer.convert_ids_to_tokens(self.end_id) != self.prompt.end:
             raise PreorderError(f"the tokenizer does not know the end token {self.prompt.end!r}")
@@ -112,12 +113,7 @@ class PromptEncoder:
         return self.end_id if self.tokenizer.pad_token_id is None else self.tokenizer.pad_token_id
 
     def _halves(self, source: SourceSentence) -> list[str]:
-        text, reordered = source_text(source.sentence).strip(), source.reordered
-        if reordered is None:
-            return [text]
-        if source.spacing == "natural":  # it has kept the space around the source
-            reordered = reordered.strip()
-        return [reordered] if self.mode == "text" else [text, second_half(reordered)]
+        return [text.strip() for text in source.texts(self._mode)]
 
     def _shortened(self, halves: list[str], length: int) -> list[int]:
         before, after = self._frame

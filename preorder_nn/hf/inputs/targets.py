@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from preorder_nn.core.errors import PreorderWarning
+from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.hf.inputs.columns import MissingColumnError, read_field
 from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.hf.inputs.stored import read_sentence
@@ -12,11 +12,21 @@ from preorder_nn.hf.vocabulary import unknown_id
 
 # Most corpora have a rare character that the tokenizer lacks.
 _TOLERATED_UNKNOWN_SHARE = 0.01
+# A few rows cannot show a small share. A script that is wholly unknown gives a half, with the word starts.
+_REFUSED_SHARE, _REFUSED_SHARE_AT_FIRST, _FIRST_TOKENS = 0.02, 0.3, 2000
 _NO_TARGET = "For rows that have no translation, use Trainer.predict or collator.for_evaluation()"
 
 
+def check_target_language(tokenizer: Any) -> None:
+    """Without one, a multilingual tokenizer would label the translations with the source's language."""
+    if hasattr(tokenizer, "src_lang") and not getattr(tokenizer, "tgt_lang", None):
+        raise PreorderError(
+            "this multilingual tokenizer has no target language; set tokenizer.tgt_lang to its code"
+        )
+
+
 class Targets:
-    """Reads the column of translations, and warns, once each, if it is absent or cannot be written."""
+    """Reads the column of translations, and says so if it is absent or cannot be written."""
 
     def __init__(self, tokenizer: Any, column: str | None) -> None:
         self._unknown, self.column = unknown_id(tokenizer), column
@@ -41,18 +51,22 @@ class Targets:
 
     def count_unknown(self, labels: Sequence[Sequence[int]]) -> None:
         """Takes each batch's labels, whether they were tokenized here or by the user's script."""
-        if self._unknown is None or "unknown" in self._warned:
+        if self._unknown is None:
             return
         tokens = [token for row in labels for token in row if token >= 0 and token not in self._special]
         self._tokens += len(tokens)
         self._unknown_tokens += tokens.count(self._unknown)
-        if self._unknown_tokens > _TOLERATED_UNKNOWN_SHARE * self._tokens:
-            self._warn(
-                "unknown",
-                f"{self._unknown_tokens / self._tokens:.0%} of the first {self._tokens:,} target tokens are "
-                "unknown to the tokenizer, so the model cannot learn to write them; before training, call "
-                "preorder_nn.hf.vocabulary.add_missing_characters(model, tokenizer, targets)",
-            )
+        share = self._unknown_tokens / max(self._tokens, 1)
+        if share <= _TOLERATED_UNKNOWN_SHARE:
+            return
+        message = (
+            f"{share:.0%} of the first {self._tokens:,} target tokens are unknown to the tokenizer, "
+            "so the model cannot learn to write them; before training, call "
+            "preorder_nn.hf.vocabulary.add_missing_characters(model, tokenizer, targets)"
+        )
+        if share > (_REFUSED_SHARE if self._tokens > _FIRST_TOKENS else _REFUSED_SHARE_AT_FIRST):
+            raise PreorderError(message)
+        self._warn("unknown", message)
 
     @staticmethod
     def _has_one(row: Mapping[str, Any], column: str) -> bool:

@@ -8,6 +8,7 @@ from preorder_nn.hf.inputs.columns import as_python, read_field, split_name
 from preorder_nn.hf.inputs.encoding import SourceEncoder, SourceSentence
 from preorder_nn.hf.inputs.sources import source_text
 from preorder_nn.hf.inputs.subwords import token_ids
+from preorder_nn.hf.modes.registry import find_mode
 
 
 def follow_tokenized(
@@ -29,7 +30,7 @@ def follow_tokenized(
                 "pass the collator the prefix that your script adds, or remove the column input_ids"
             )
         if own.truncated:
-            limit = len(ids) * (2 if encoder.mode == "concat" else 1)
+            limit = len(ids) * find_mode(encoder.mode).copies
             source = source._replace(max_length=min(limit, source.max_length or limit, model_limit or limit))
         followed.append(source)
     return followed

@@ -13,19 +13,19 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from preorder_nn.core.errors import InputError, PreorderWarning
 from preorder_nn.core.io.config_files import Schema, read_mapping
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.io.output import write_lines
+from preorder_nn.hf.equipment.names import SIGNAL
 from preorder_nn.hf.modeling.commits import commit_of
-from preorder_nn.hf.modeling.relative import is_relative
+from preorder_nn.hf.modeling.equipped import equipped_mode
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 2 has `mode` and `options` in place of `relative`
 ADAPTER_NOTES = "preordering.json"
-SIGNAL = "preordered_signal"
 
 # It stands in for the base model's name, so that no Auto class opens the adapter without the signal.
 NEEDS_POSITIONS = "this adapter needs pre-ordered positions; open it with preorder_nn.load_translation_model"
@@ -48,13 +48,16 @@ class AdapterNotes(Schema):
     base_model: str | None = None  # a Hub id, or a folder: absolute, or relative to the adapter's
     base_revision: str | None = None  # the commit of a base from the Hub
     vocabulary_size: int | None = None
-    relative: bool = False  # how the base model has to be equipped
+    mode: str | None = None  # these two say how the base model has to be equipped
+    options: dict[str, Any] = Field(default_factory=dict)
     preordering: dict[str, Any] | None = None  # the record
 
     @classmethod
     def read(cls, path: StrPath) -> "AdapterNotes":
         content = read_mapping(path)
         check_format_version(content.get("format_version"), FORMAT_VERSION, path)
+        if content.get("format_version") == 1 and content.pop("relative", False):
+            content["options"] = {"relative": True}
         try:
             return cls.model_validate(content)
         except ValidationError as error:
@@ -128,7 +131,6 @@ class _Saver:
     config: Any
     notes: AdapterNotes
     generation_config: Any
-    is_equipped: bool
     owner: int | None
 
     @classmethod
@@ -136,22 +138,23 @@ class _Saver:
         base = config.base_model_name_or_path or model.name_or_path or None
         is_local = base is not None and Path(base).is_dir()
         commit = commit_of(model) if base == model.name_or_path else None
+        mode = equipped_mode(model.config)
         notes = AdapterNotes(
             base_model=str(Path(base).resolve()) if base and is_local else base,
             base_revision=commit or config.revision,
             vocabulary_size=getattr(model.config, "vocab_size", None),
-            relative=is_relative(model.config),
+            mode=mode.name if mode else None,
+            options=mode.options_of(model.config).model_dump() if mode else {},
             preordering=getattr(model.config, "preordering", None),
         )
-        is_equipped = type(model.config).model_type.startswith("preordered_")
-        return cls(config, notes, model.generation_config, is_equipped, owner)
+        return cls(config, notes, model.generation_config, owner)
 
     def __call__(self, save_directory: StrPath, **options: Any) -> None:
         plain = copy.copy(self.config)
         del plain.save_pretrained
         if self.owner is None:
             del self.config.save_pretrained
-        if self.is_equipped:
+        if self.notes.mode:
             plain.base_model_name_or_path = NEEDS_POSITIONS
         plain.revision = self.notes.base_revision
         if (base := self.notes.base_model) and not plain.revision and not Path(base).is_absolute():

@@ -24,9 +24,11 @@ from preorder_nn.core.errors import InputError, PreorderError, PreorderWarning
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import BaseReorderer, Reorderer
 from preorder_nn.core.runtime.extras import require
-from preorder_nn.hf.modeling.adapters import ADAPTER_NOTES, NEEDS_POSITIONS, SIGNAL, AdapterNotes
+from preorder_nn.hf.equipment.names import SIGNAL
+from preorder_nn.hf.modeling.adapters import ADAPTER_NOTES, NEEDS_POSITIONS, AdapterNotes
 from preorder_nn.hf.modeling.commits import commit_of, note_commit
-from preorder_nn.hf.modeling.models import equip, guard, is_equipped
+from preorder_nn.hf.modeling.equipped import suits
+from preorder_nn.hf.modeling.models import equip, guard
 from preorder_nn.hf.modeling.record import Record, read_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version
 
@@ -105,11 +107,11 @@ def _load_adapter(name: StrPath, base: StrPath | None, is_trainable: bool, optio
     if config.base_model_name_or_path == NEEDS_POSITIONS or SIGNAL in (
         getattr(config, "modules_to_save", None) or ()
     ):
-        equip(model, relative=notes.relative)
+        equip(model, notes.mode, **notes.options)
     if notes.preordering is not None:
         model.config.preordering = notes.preordering
         record = read_record(model.config, where=name)
-        if record is not None and (record.mode == "positions") != is_equipped(model):
+        if record is not None and not suits(model.config, record.mode):
             raise InputError(name, None, f"the base model does not suit the mode {record.mode!r}")
     with suppress(OSError):
         model.generation_config = GenerationConfig.from_pretrained(name, **where)
@@ -131,6 +133,14 @@ def _load_base(adapter: StrPath, notes: AdapterNotes, options: dict[str, Any]) -
         return _load_whole(notes.base_model, {**options, "revision": notes.base_revision})
     except PreorderError as error:
         raise InputError(adapter, None, f"cannot load the adapter's base ({error}); {remedy}") from error
+
+
+def load_config(name: StrPath) -> Any:
+    """For an adapter, that of its base model."""
+    with _naming_faults(name, "model"):
+        if find_adapter_config_file(str(name)) is None and not _gguf_file(name):
+            return AutoConfig.from_pretrained(name, trust_remote_code=False)
+    return load_translation_model(name).config
 
 
 def load_tokenizer(name: StrPath, **options: Any) -> Any:

@@ -1,19 +1,10 @@
-"""What a model and its batches agree on: the modes, the name of the positions and the decoder's input."""
+"""What a model and its batches agree on: the name of a mode, and the decoder's input."""
 
-from typing import Any, Literal, get_args
+from typing import Any
 
 import torch
 
-from preorder_nn.core.errors import PreorderError, suggest
-
-Mode = Literal["text", "positions", "concat"]
-MODES: tuple[Mode, ...] = get_args(Mode)
-POSITIONS = "preordered_positions"
-
-
-def check_mode(mode: Mode) -> None:
-    if mode not in MODES:
-        raise PreorderError(f"unknown mode {mode!r}; {suggest(str(mode), MODES)}")
+Mode = str  # a name in `preorder_nn.hf.modes.registry.MODES`
 
 
 def shifted_right(labels: Any, config: Any) -> torch.Tensor:

@@ -13,15 +13,18 @@ import transformers
 from transformers import AutoConfig, AutoModelForSeq2SeqLM, initialization
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.hf.equipment.names import POSITIONS, SIGNAL
 from preorder_nn.hf.modeling.adapters import (
     before_state_dict,
     register_default_layers,
     train_signal_in_adapters,
 )
-from preorder_nn.hf.modeling.model_inputs import POSITIONS, shifted_right
-from preorder_nn.hf.modeling.position_signal import attach_signal
+from preorder_nn.hf.modeling.equipped import equipped_mode
+from preorder_nn.hf.modeling.model_inputs import Mode, shifted_right
 from preorder_nn.hf.modeling.record import Record, own_config, read_record
-from preorder_nn.hf.modeling.relative import NEEDS_EAGER, check_relative_support, is_relative
+from preorder_nn.hf.modeling.token_mean import TOKENS_IN_STEP, as_part_of_step, keep_token_mean
+from preorder_nn.hf.modes.base import EquippingMode
+from preorder_nn.hf.modes.registry import FIRST_EQUIPPED, find_mode, mode_names
 
 M = TypeVar("M")
 
@@ -30,7 +33,7 @@ _EQUIPPED_CLASSES: dict[type, Any] = {}
 NOT_EQUIPPED = "this model is not equipped for pre-ordered positions; call preorder_nn.equip(model) first"
 
 
-def equip(model: M, *, relative: bool = False) -> M:
+def equip(model: M, mode: Mode | None = None, **options: Any) -> M:
     """Give a Marian, M2M100 or NLLB, BART, mBART or T5 model the input `preordered_positions`, in place.
 
     Its outputs stay the same until it is trained. A model that is equipped already keeps what it has learned.
@@ -38,37 +41,39 @@ def equip(model: M, *, relative: bool = False) -> M:
     Args:
         model: The model itself, before `get_peft_model`, an optimizer or a `Trainer` takes it. It may have
             a device map.
-        relative: Also give the encoder's attention the distances between tokens, in source order and after
-            pre-ordering. The model then uses eager attention. Not for T5.
+        mode: "positions", which is the default for a model that has none yet, or "monotone".
+        **options: Those of the mode. "positions" has `relative`, and "monotone" has `frames`,
+            `ctc_loss_weight` and `ctc_search_weight`.
     """
     plain: Any = model
     if is_equipped(plain):
-        if relative and not is_relative(unwrapped(plain).config):
-            raise PreorderError("this model is equipped already, and without relative positions")
+        _check_same_equipment(unwrapped(plain).config, mode, options)
         guard(unwrapped(plain))
         return model
+    own = find_mode(mode or FIRST_EQUIPPED)
+    if not isinstance(own, EquippingMode):
+        raise PreorderError(f"the mode {own.name!r} needs no equip, which is for {mode_names(equips=True)}")
+    chosen = own.check_options(options)
     if type(unwrapped(plain)) in _EQUIPPED_CLASSES and unwrapped(plain) is not plain:
         raise PreorderError(f"equip the model before it is wrapped in a {type(plain).__name__}")
     if type(plain) not in _EQUIPPED_CLASSES:
         names = ", ".join(cls.__name__ for cls in _EQUIPPED_CLASSES)
-        raise PreorderError(f"cannot equip a {type(plain).__name__}; the mode 'positions' takes: {names}")
+        raise PreorderError(f"cannot equip a {type(plain).__name__}; the mode {own.name!r} takes: {names}")
     # A device map wraps `forward` too, but in a way that can be redirected.
     is_mapped = getattr(vars(plain).get("forward"), "__wrapped__", None) is vars(plain).get("_old_forward", 0)
     if "forward" in vars(plain) and not is_mapped:  # it would go on calling the plain class's method
         raise PreorderError("equip the model before Trainer or Accelerate takes it over")
-    if relative:
-        check_relative_support(plain.config)
-    record = read_record(plain.config) or Record(mode="positions")
+    own.check_model(plain.config, chosen)
+    record = read_record(plain.config) or Record(mode=own.name)
     config = own_config(plain)
-    config.preordering = record.stored() if record.mode == "positions" else None
-    vars(config).pop("preordered_relative", None)
-    if relative:
-        config.preordered_relative = True
+    config.preordering = record.stored() if record.mode == own.name else None
+    own.write_options(config, chosen)
+    if own.needs_eager_attention(chosen):
         plain.set_attn_implementation("eager")
     plain.__class__ = _EQUIPPED_CLASSES[type(plain)]
     config.__class__ = plain.config_class
-    attach_signal(plain.get_encoder())
-    plain.get_encoder().preordered_signal.train(plain.training)
+    own.attach(plain)
+    getattr(plain.get_encoder(), SIGNAL).train(plain.training)
     if is_mapped:
         _redirect_device_map(plain)
     guard(plain)
@@ -77,14 +82,31 @@ def equip(model: M, *, relative: bool = False) -> M:
     return model
 
 
+def _check_same_equipment(config: Any, mode: Mode | None, options: dict[str, Any]) -> None:
+    own = _mode_of(config)
+    if mode is not None and find_mode(mode) is not own:
+        raise PreorderError(f"this model is equipped already, for the mode {own.name!r}")
+    wanted, held = own.check_options(options), own.options_of(config)
+    for name in wanted.model_dump(exclude_defaults=True):
+        if getattr(wanted, name) != getattr(held, name):
+            raise PreorderError(f"this model is equipped already, with {name}={getattr(held, name)}")
+
+
+def _mode_of(config: Any) -> EquippingMode:
+    if (mode := equipped_mode(config)) is None:
+        raise PreorderError(NOT_EQUIPPED)
+    return mode
+
+
 def _redirect_device_map(model: Any) -> None:
     model._old_forward = type(model).forward.__get__(model)
     update_wrapper(model.forward, model._old_forward, updated=())
     # Whoever applies the map again, as PEFT does, expects every weight in it.
-    name, signal = next(item for item in model.named_modules() if item[0].endswith("preordered_signal"))
+    name, signal = next(item for item in model.named_modules() if item[0].endswith(SIGNAL))
     places = getattr(model, "hf_device_map", None)
     if places and not any(not part or name.startswith(f"{part}.") for part in places):
-        places[name] = signal.weight.device.index if signal.weight.is_cuda else str(signal.weight.device)
+        device = next(signal.parameters()).device
+        places[name] = device.index if device.type == "cuda" else str(device)
 
 
 def guard(model: Any) -> None:
@@ -92,6 +114,7 @@ def guard(model: Any) -> None:
     _keep_sinusoids(model)
     if isinstance(model, _EquippedModel):
         register_default_layers()
+    keep_token_mean(model)
     if not vars(model).get("_guarded_for_preordering"):
         model._guarded_for_preordering = True
         model.register_forward_pre_hook(_refuse_ignored_positions, with_kwargs=True)
@@ -145,15 +168,23 @@ class _EquippedConfig:
 
 
 class _EquippedModel:
+    config: Any
     get_encoder: Callable[[], Any]
 
     def __init__(self, config: Any) -> None:
-        if is_relative(config):
+        mode = _mode_of(config)
+        if mode.needs_eager_attention(mode.options_of(config)):
             if config._attn_implementation not in (None, "eager"):
-                raise PreorderError(NEEDS_EAGER)
+                raise PreorderError("for this model, attn_implementation must be 'eager'")
             config._attn_implementation = "eager"
         super().__init__(config)  # type: ignore[call-arg]
-        attach_signal(self.get_encoder())
+        mode.attach(self)
+
+    def generate(self, *args: Any, **kwargs: Any) -> Any:
+        plain_generate = super().generate  # type: ignore[misc]
+        names = inspect.signature(plain_generate).parameters
+        inputs = dict(**dict(zip(names, args, strict=False)), **kwargs)
+        return _mode_of(self.config).generate(self, plain_generate, inputs)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
@@ -163,9 +194,9 @@ class _EquippedModel:
 
     def initialize_weights(self) -> None:
         """Runs after loading, and leaves loaded weights alone."""
-        signal = getattr(self.get_encoder(), "preordered_signal", None)
+        signal = getattr(self.get_encoder(), SIGNAL, None)
         if signal is not None and not getattr(signal, "_is_hf_initialized", False):
-            for weight in signal.parameters():
+            for weight in [*signal.parameters(), *signal.buffers()]:
                 initialization.zeros_(weight)
         super().initialize_weights()  # type: ignore[misc]
 
@@ -182,7 +213,16 @@ def _taking_positions(plain_forward: Callable[..., Any]) -> Callable[..., Any]:
             kwargs["encoder_outputs"] = self.get_encoder()(
                 **inputs, **wishes, preordered_positions=preordered_positions, return_dict=True
             )
-        return plain_forward(self, **kwargs)
+        wants_fields = kwargs.pop("return_dict", None)
+        tokens_in_step = kwargs.pop(TOKENS_IN_STEP, None)
+        outputs = plain_forward(self, **kwargs, return_dict=True)
+        _mode_of(self.config).finish(self, {**kwargs, POSITIONS: preordered_positions}, outputs)
+        as_part_of_step(outputs, kwargs.get("labels"), tokens_in_step)
+        return (
+            outputs
+            if (self.config.return_dict if wants_fields is None else wants_fields)
+            else outputs.to_tuple()
+        )
 
     # `Trainer` and `generate` read the signature to learn which inputs the model takes.
     added = inspect.Parameter(POSITIONS, inspect.Parameter.KEYWORD_ONLY, default=None)

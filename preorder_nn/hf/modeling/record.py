@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
-from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import Schema, check_format_version
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.reorderer import Reorderer
@@ -17,8 +17,10 @@ from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.core.text.words import SPLITTER_VERSION, WordSplitter
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.prompt import Prompt
+from preorder_nn.hf.modes.registry import MODES
 
-FORMAT_VERSION = 3  # 2 added `prompt` and `splitter_version`; 3 added `spacing`
+FORMAT_VERSION = 4  # 2 added `prompt` and `splitter_version`; 3 added `spacing`; 4 added modes
+_FIRST_MODES = ("text", "concat", "positions")
 
 # They belong to the machine that trained.
 _LOCAL_OPTIONS = ("cache_dir", "device")
@@ -72,6 +74,8 @@ class Record(Schema):
 
     def stored(self) -> dict[str, Any]:
         """In the oldest format that holds it."""
+        if self.mode not in _FIRST_MODES:
+            return self.model_dump() | {"format_version": 4}
         if self.spacing != "tokens":
             return self.model_dump() | {"format_version": 3}
         return self.model_dump(exclude={"spacing"}) | {"format_version": min(self.format_version, 2)}
@@ -91,6 +95,10 @@ def read_record(config: Any, where: StrPath | None = None) -> Record | None:
         key = ".".join(map(str, ("preordering", *fault["loc"])))
         hint = "; if a later release wrote it, upgrade preorder-nn" * (fault["type"] == "extra_forbidden")
         raise InputError(where, None, f"{key}: {fault['msg']}{hint}") from None
+    if record.mode not in MODES:
+        raise InputError(
+            where, None, f"preordering.mode: unknown mode {record.mode!r}; {suggest(record.mode, MODES)}"
+        )
     if record.splitter_version > SPLITTER_VERSION:
         cause = f"it was trained with version {record.splitter_version} of the word splitter"
         raise InputError(

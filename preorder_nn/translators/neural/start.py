@@ -1,53 +1,50 @@
-"""What every neural system starts from: one vocabulary, and a new or a pretrained model."""
+"""What every neural translator starts from: a vocabulary, and a new or a pretrained model."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from tokenizers import Tokenizer, decoders, models, pre_tokenizers, processors, trainers
-from transformers import MarianConfig, MarianMTModel, PreTrainedTokenizerFast
+from tokenizers import Regex, Tokenizer, decoders, models, normalizers, pre_tokenizers, processors, trainers
+from transformers import GenerationConfig, MarianConfig, MarianMTModel, PreTrainedTokenizerFast
 
-from preorder_nn.augment.schedule import DEFAULT_TAG
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.runtime.extras import require
 from preorder_nn.core.runtime.stages import Stage, Stages
-from preorder_nn.experiments.neural.settings import ModelSettings
 from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model, set_languages
-from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.modeling.models import equip
+from preorder_nn.hf.modes.registry import find_mode
 from preorder_nn.hf.vocabulary import add_missing_characters, grow_embeddings, vocabulary_size
 from preorder_nn.pipeline.corpus import PreparedCorpus
+from preorder_nn.translators.neural.settings import ModelSettings, NeuralTranslatorSettings
+from preorder_nn.translators.schedule import DEFAULT_TAG
 
 _END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _MAX_TOKENS = 1024
-
-
-def target_texts(corpus: PreparedCorpus) -> list[str]:
-    return [corpus.settings.cased([pair.target])[0] for pair in corpus["train"].pairs]
-
-
-def _training_texts(corpus: PreparedCorpus) -> Iterator[str]:
-    yield from (" ".join(corpus.settings.cased(pair.source_words)) for pair in corpus["train"].pairs)
-    yield from target_texts(corpus)
+_WORD_OR_MARK = r"▁?\p{P}|▁?[^▁\p{P}]+|▁"
 
 
 def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: Stages) -> Stage:
     """A stage that holds the tokenizer. For a pretrained model, its key follows the weights too."""
+    # The sources too: a reverse system writes them, and the others read them.
+    texts = corpus.settings.cased(
+        [side for pair in corpus["train"].pairs for side in (pair.source, pair.target)]
+    )
     if settings.pretrained:
         tokenizer = open_tokenizer(settings, settings.pretrained)
         model = load_translation_model(settings.pretrained)
-        if settings.add_characters:  # the sources too: a reverse system writes them, and the others read them
-            add_missing_characters(model, tokenizer, _training_texts(corpus))
+        if settings.add_characters:
+            add_missing_characters(model, tokenizer, texts)
         weights = hashlib.sha256(str(sorted(tokenizer.get_vocab().items())).encode())
         for parameter in model.parameters():
             weights.update(parameter.detach().float().numpy().tobytes())
-        inputs: list[Any] = [weights.hexdigest(), model.config.to_json_string(), settings.key()]
+        inputs: list[Any] = [weights.hexdigest(), model.config.to_json_string()]
     else:
-        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG]
+        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG, _WORD_OR_MARK]
 
     def work(folder: Path) -> None:
-        own = _learn_tokenizer(corpus, settings.vocabulary) if tokenizer is None else tokenizer
+        own = tokenizer or learn_tokenizer(texts, settings.vocabulary, corpus.settings.lowercase)
         own.save_pretrained(folder)
 
     return stages.run("vocabulary", "both languages", inputs, work)
@@ -59,13 +56,17 @@ def open_tokenizer(settings: ModelSettings, folder: StrPath) -> Any:
     return tokenizer
 
 
-def _learn_tokenizer(corpus: PreparedCorpus, size: int) -> Any:
+def learn_tokenizer(texts: Iterable[str], size: int, lowercase: bool = False) -> Any:
     """Byte-pair encoding within words, so that the order of the words cannot change their pieces."""
     pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
-    pieces.pre_tokenizer, pieces.decoder = pre_tokenizers.Metaspace(), decoders.Metaspace()
+    if lowercase:
+        pieces.normalizer = normalizers.Lowercase()
+    marks = pre_tokenizers.Split(Regex(_WORD_OR_MARK), "isolated")
+    pieces.pre_tokenizer = pre_tokenizers.Sequence([pre_tokenizers.Metaspace(), marks])
+    pieces.decoder = decoders.Metaspace()
     special = [_END, _UNKNOWN, _PAD, DEFAULT_TAG]
     trainer = trainers.BpeTrainer(vocab_size=size, special_tokens=special, show_progress=False)
-    pieces.train_from_iterator(_training_texts(corpus), trainer)
+    pieces.train_from_iterator(texts, trainer)
     end = _END, pieces.token_to_id(_END)
     pieces.post_processor = processors.TemplateProcessing(f"$A {_END}", special_tokens=[end])
     return PreTrainedTokenizerFast(
@@ -79,7 +80,22 @@ def _learn_tokenizer(corpus: PreparedCorpus, size: int) -> Any:
     )
 
 
-def with_lora(model: Any, rank: int) -> Any:
+def starting_model(settings: NeuralTranslatorSettings, tokenizer: Any) -> Any:
+    """The model, equipped for its mode, and with its adapter."""
+    model = build_model(settings.model, tokenizer)
+    if settings.training.device == "cpu":  # on a CPU, fused attention's backward pass is very slow in bf16
+        model.set_attn_implementation("eager")
+    if find_mode(settings.mode).equips:
+        equip(model, settings.mode, **settings.options)
+    if settings.model.lora_rank:
+        model = _with_lora(model, settings.model.lora_rank)
+        if settings.model.add_characters:  # their vectors are new, and no adapter trains those
+            model.get_input_embeddings().requires_grad_(True)
+            model.get_output_embeddings().requires_grad_(True)
+    return model
+
+
+def _with_lora(model: Any, rank: int) -> Any:
     """Freeze `model`, and give each of its linear layers an adapter."""
     peft = require("peft", "neural.model.lora_rank", "pip install 'preorder-nn[lora]'")
     task = "SEQ_2_SEQ_LM" if model.config.is_encoder_decoder else "CAUSAL_LM"
@@ -87,16 +103,18 @@ def with_lora(model: Any, rank: int) -> Any:
     return peft.get_peft_model(model, config)
 
 
-def make_collator(settings: ModelSettings, tokenizer: Any, model: Any, mode: Mode) -> Any:
+def make_collator(settings: NeuralTranslatorSettings, tokenizer: Any, model: Any) -> Any:
     return DataCollatorForPreordering(
         tokenizer,
         model,
         source="source",
         target="target",
-        mode=mode,
-        **settings.model_dump(include={"prefix", "prompt", "chat"}),
+        mode=settings.mode,
+        prefix=settings.model.prefix,
+        prompt=settings.model.prompt,
+        chat=settings.model.chat,
         pretokenized=True,
-        spacing="natural" if settings.pretrained and mode == "concat" else "tokens",
+        spacing="natural",
         truncation=True,
         overwrite_record=True,  # a pretrained model may have been trained with another order
     )
@@ -108,14 +126,19 @@ def build_model(settings: ModelSettings, tokenizer: Any) -> Any:
         if hasattr(model, "peft_type"):
             model = model.merge_and_unload().requires_grad_(True)
         model.float()
-        if settings.add_characters and tokenizer is not None:
+        if settings.add_characters:
             old_size = vocabulary_size(load_tokenizer(settings.pretrained))
             grow_embeddings(model, old_size, vocabulary_size(tokenizer))
         return model
-    sizes = {"layers": settings.layers, "attention_heads": settings.heads, "ffn_dim": settings.feed_forward}
     config = MarianConfig(
         vocab_size=len(tokenizer),
         d_model=settings.width,
+        encoder_layers=settings.layers,
+        decoder_layers=settings.layers,
+        encoder_attention_heads=settings.heads,
+        decoder_attention_heads=settings.heads,
+        encoder_ffn_dim=settings.feed_forward,
+        decoder_ffn_dim=settings.feed_forward,
         dropout=settings.dropout,
         activation_function="relu",
         scale_embedding=True,
@@ -126,6 +149,14 @@ def build_model(settings: ModelSettings, tokenizer: Any) -> Any:
         decoder_start_token_id=tokenizer.pad_token_id,
         eos_token_id=tokenizer.eos_token_id,
         forced_eos_token_id=tokenizer.eos_token_id,
-        **{f"{side}_{name}": size for side in ("encoder", "decoder") for name, size in sizes.items()},
     )
     return MarianMTModel(config)
+
+
+def save_model(model: Any, tokenizer: Any, folder: Path) -> None:
+    """transformers loads generation settings that it will not save, such as an unused temperature."""
+    settings, model.generation_config = model.generation_config, GenerationConfig()
+    model.save_pretrained(folder)
+    settings._from_model_config = False  # or loading would make them anew
+    settings.to_json_file(folder / "generation_config.json")
+    tokenizer.save_pretrained(folder)

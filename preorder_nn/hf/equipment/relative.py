@@ -48,15 +48,6 @@ def _distance_buckets(positions: Tensor) -> Tensor:
     return torch.cat([one.clamp(-MAX_DISTANCE, MAX_DISTANCE)[..., None] == buckets for one in distances], -1)
 
 
-def is_relative(config: Any) -> bool:
-    return bool(getattr(config, "preordered_relative", False))
-
-
-def check_relative_support(config: Any) -> None:
-    if config.model_type.endswith("t5"):
-        raise PreorderError("relative positions are for Marian, M2M100, NLLB, BART and mBART, and not for T5")
-
-
 def attach_relative(encoder: Any) -> None:
     """The tables start at zero. They belong to the signal, so that whatever trains or saves it takes them."""
     signal = encoder.preordered_signal

@@ -1,14 +1,15 @@
 """The second position signal, and how it enters an encoder."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 
 from preorder_nn.core.errors import PreorderError, PreorderWarning
-from preorder_nn.hf.modeling.model_inputs import POSITIONS
-from preorder_nn.hf.modeling.relative import RELATIVE_TERMS, RelativeTerms, attach_relative, is_relative
+from preorder_nn.hf.equipment.names import POSITIONS, SIGNAL
+from preorder_nn.hf.equipment.relative import RELATIVE_TERMS, RelativeTerms, attach_relative
 
 
 class PositionSignal(nn.Module):
@@ -22,7 +23,7 @@ class PositionSignal(nn.Module):
         """[batch, length] to [batch, length, width]."""
         length, width = positions.shape[-1], self.weight.shape[-1]
         if not torch.compiler.is_compiling():
-            self._check(positions)
+            self._warn_if_frozen()
         # Always in float32: half precision cannot tell large positions apart.
         exponents = torch.arange(0, width, 2, device=self.weight.device, dtype=torch.float32) / width
         angles = torch.arange(length, device=self.weight.device)[:, None] * 10_000**-exponents
@@ -30,49 +31,59 @@ class PositionSignal(nn.Module):
         # One product for each position, not for each token.
         return nn.functional.embedding(positions.to(self.weight.device), sinusoids @ self.weight.T)
 
-    def _check(self, positions: Tensor) -> None:
-        length = positions.shape[-1]
-        if positions.is_floating_point() or ((positions < 0) | (positions >= length)).any():
-            raise PreorderError(f"{POSITIONS} must be whole numbers from 0 to {length - 1}")
+    def _warn_if_frozen(self) -> None:
         if self.training and not self.weight.requires_grad and not self.weight.any():
-            message = (
-                "the weights named preordered_signal are frozen at zero, so the positions have no effect"
-            )
+            message = f"the weights named {SIGNAL} are frozen at zero, so the positions have no effect"
             warnings.warn(message, PreorderWarning, stacklevel=2)
 
 
-def attach_signal(encoder: Any) -> None:
+def like_embeddings(encoder: Any) -> Tensor:
+    """A tensor of the type, and on the device, that weights added to this encoder need."""
     embeddings = encoder.embed_tokens.weight
     # Weights that a device map has offloaded are on no device. Their hook knows where they are used.
     device = getattr(getattr(encoder.embed_tokens, "_hf_hook", None), "execution_device", None)
     if embeddings.is_meta and device is not None:
-        embeddings = torch.empty(0, dtype=embeddings.dtype, device=device)
-    encoder.preordered_signal = PositionSignal(embeddings, encoder.config.d_model)
-    if is_relative(encoder.config):
-        attach_relative(encoder)
-    # On the encoder, because `generate` calls it directly; and stateless, so copies and threads are safe.
-    encoder.register_forward_pre_hook(_add_signal, with_kwargs=True)
+        return torch.empty(0, dtype=embeddings.dtype, device=device)
+    return embeddings
 
 
-def _add_signal(encoder: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    kwargs = dict(kwargs)
+def take_positions(args: tuple[Any, ...], kwargs: dict[str, Any]) -> Tensor:
+    """Remove the positions from the arguments of an encoder, and check them against its tokens."""
     positions = kwargs.pop(POSITIONS, None)
     if positions is None:
         raise PreorderError(
             f"this model is equipped for pre-ordered positions, but got no {POSITIONS}; make its batches "
-            "with DataCollatorForPreordering(mode='positions'), or call preorder_nn.translate"
+            "with DataCollatorForPreordering, or call preorder_nn.translate"
         )
-    input_ids = args[0] if args else kwargs.pop("input_ids", None)
-    embeddings = kwargs.get("inputs_embeds")
+    input_ids, embeddings = args[0] if args else kwargs.get("input_ids"), kwargs.get("inputs_embeds")
     if (input_ids is None) == (embeddings is None):
         raise PreorderError("give the model exactly one of input_ids and inputs_embeds")
-    if embeddings is None:
-        embeddings = _embed(encoder, input_ids)
-    if positions.shape != embeddings.shape[:2]:
-        shapes = f"{tuple(positions.shape)}, but the tokens have {tuple(embeddings.shape[:2])}"
+    tokens: Any = input_ids if embeddings is None else embeddings
+    if positions.shape != tokens.shape[:2]:
+        shapes = f"{tuple(positions.shape)}, but the tokens have {tuple(tokens.shape[:2])}"
         raise PreorderError(f"{POSITIONS} has the shape {shapes}")
+    if torch.compiler.is_compiling():
+        return positions
+    if positions.is_floating_point() or ((positions < 0) | (positions >= tokens.shape[1])).any():
+        raise PreorderError(f"{POSITIONS} must be whole numbers from 0 to {tokens.shape[1] - 1}")
+    return positions
+
+
+def attach_signal(encoder: Any, relative: bool) -> None:
+    encoder.preordered_signal = PositionSignal(like_embeddings(encoder), encoder.config.d_model)
+    if relative:
+        attach_relative(encoder)
+    # On the encoder, because `generate` calls it directly; and stateless, so copies and threads are safe.
+    encoder.register_forward_pre_hook(partial(_add_signal, relative), with_kwargs=True)
+
+
+def _add_signal(relative: bool, encoder: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    kwargs = dict(kwargs)
+    positions = take_positions(args, kwargs)
+    input_ids = args[0] if args else kwargs.pop("input_ids", None)
+    embeddings = kwargs["inputs_embeds"] if input_ids is None else _embed(encoder, input_ids)
     kwargs["inputs_embeds"] = embeddings + encoder.preordered_signal(positions).to(embeddings)
-    if is_relative(encoder.config):
+    if relative:
         kwargs[RELATIVE_TERMS] = RelativeTerms.of(encoder.preordered_signal, positions, embeddings.dtype)
     return (None, *args[1:]), kwargs
 

@@ -1,0 +1,1 @@
+"""Neural translators: a new or a pretrained Hugging Face model, trained in any mode."""

@@ -1,0 +1,73 @@
+"""What happens between training steps: dev scores, snapshots, the clock and early stopping."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import torch
+import transformers
+
+from preorder_nn.core.errors import PreorderError
+from preorder_nn.translators.neural.job import Job
+from preorder_nn.translators.neural.snapshots import Snapshots
+
+
+class Supervisor(transformers.TrainerCallback):
+    """`history.step` is the place in the plan. Short of time it skips ahead, so the rate still falls."""
+
+    def __init__(self, job: Job, snapshots: Snapshots, score_dev: Callable[[], float]) -> None:
+        self._job, self._snapshots, self._score_dev = job, snapshots, score_dev
+        self._settings, self.history = job.settings.training, snapshots.history()
+        self._first_step, self._start = self.history.step, time.monotonic()
+        self._losses: list[torch.Tensor] = []
+        self.skipped = self.history.step  # steps of the plan that this `Trainer` has not taken
+
+    @property
+    def is_done(self) -> bool:
+        is_stale = bool(self.history.curve) and self.history.scores_since_best >= self._settings.patience
+        return is_stale or self.history.step >= self._settings.steps
+
+    def note_loss(self, loss: torch.Tensor) -> None:
+        """Takes the loss of each part of a step."""
+        if not math.isfinite(loss):
+            advice = "lower the learning_rate" + ", or use bf16" * (self._settings.precision == "fp16")
+            raise PreorderError(
+                f"{self._job.label}: the loss is {float(loss)} at step {self.history.step + 1}; {advice}"
+            )
+        self._losses.append(loss)
+
+    def on_step_begin(self, args: Any, state: Any, control: Any, **_: Any) -> None:
+        # With dropout seeded by the step, a resumed run needs no generator's state.
+        entropy = [self._job.settings.seed, self.history.step, args.process_index]
+        torch.manual_seed(int(np.random.SeedSequence(entropy).generate_state(1)[0]))
+
+    def on_step_end(self, args: Any, state: Any, control: Any, optimizer: Any = None, **_: Any) -> None:
+        before, settings = self.history.step, self._settings
+        step = self.history.step = min(max(before + 1, self._step_by_the_clock()), settings.steps)
+        self.skipped = step - state.global_step
+        is_scored = step == settings.steps or step // settings.dev_interval > before // settings.dev_interval
+        if is_scored:
+            self.history.curve.append((step, self._score_dev()))
+            if state.is_world_process_zero:
+                self._report()
+            self._losses.clear()
+        if state.is_world_process_zero and (is_scored or step % settings.save_every == 0):
+            self._snapshots.save(self.history, optimizer)
+        control.should_training_stop = self.is_done
+
+    def _step_by_the_clock(self) -> int:
+        if self._job.seconds is None:
+            return 0
+        share = (time.monotonic() - self._start) / max(self._job.seconds, 1e-9)
+        return self._first_step + int(share * (self._settings.steps - self._first_step))
+
+    def _report(self) -> None:
+        (step, score), settings = self.history.curve[-1], self._settings
+        loss = float(torch.stack(self._losses).mean()) * settings.accumulation
+        scores = f"loss {loss:.3f}, dev {self._job.scoring.metric} {score:.2f}"
+        print(
+            f"{self._job.label}: step {step:,} of {settings.steps:,}, {scores}", file=sys.stderr, flush=True
+        )

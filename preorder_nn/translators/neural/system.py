@@ -1,0 +1,139 @@
+"""From a pre-ordered corpus to a trained model and its translations, as cached stages."""
+
+import json
+import shutil
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from transformers.utils import logging
+
+from preorder_nn.core.io.files import read_text
+from preorder_nn.core.reorderer import Reorderer, digest
+from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
+from preorder_nn.hf.modeling.loading import load_config, load_translation_model
+from preorder_nn.hf.modeling.record import RecordedReorderer, read_record
+from preorder_nn.pipeline.preordering import Preordered
+from preorder_nn.pipeline.scoring import ScoringSettings, Translation
+from preorder_nn.pipeline.settings import HELD_OUT, PairText, SplitName
+from preorder_nn.translators.neural.decoding import translate_examples
+from preorder_nn.translators.neural.examples import Direction, Example, real_examples, tagged
+from preorder_nn.translators.neural.job import HISTORY, Job
+from preorder_nn.translators.neural.launch import run_job
+from preorder_nn.translators.neural.settings import NeuralTranslatorSettings
+from preorder_nn.translators.neural.snapshots import History
+from preorder_nn.translators.neural.start import open_tokenizer
+
+
+@dataclass
+class NeuralSystem:
+    """For a `reverse` one, `settings` and `synthetic` are those of its own direction."""
+
+    settings: NeuralTranslatorSettings
+    data: Preordered
+    tokenizer: Stage
+    scoring: ScoringSettings
+    stages: Stages
+    label: str
+    direction: Direction = "forward"
+    synthetic: Sequence[Example] = ()
+    seconds: float | None = None
+
+    @cached_property
+    def model(self) -> Stage:
+        """A Hugging Face folder. Its summary has the fields of its `History`."""
+        logging.disable_progress_bar()
+        dev = self.examples("dev")
+        count = min(len(dev), self.settings.training.dev_lines)
+        rows = {
+            "train": self.examples("train"),
+            "synthetic": [tagged(one, self.settings.tag) for one in self.synthetic],
+            "dev": [dev[index * len(dev) // count] for index in range(count)],
+        }
+        # By its rows, so that two recipes which face each other share their plain pretrained model.
+        settings = self.settings.model_dump(exclude={"training": {"save_every"}} | self._unused)
+        scoring = [self.scoring.metric, self.scoring.tokenize, self._text.target_language]
+        inputs = [digest(json.dumps(rows)), self.tokenizer.key, settings, scoring]
+        snapshots = self.stages.folder("model", inputs).with_suffix(".state")
+
+        def work(folder: Path) -> dict[str, Any]:
+            with TemporaryDirectory(dir=folder) as scratch:
+                for name, own in rows.items():
+                    write_rows(Path(scratch), name, own)
+                job = Job(
+                    settings=self.settings,
+                    text=self._text,
+                    scoring=self.scoring,
+                    rows=Path(scratch),
+                    tokenizer=self.tokenizer.folder,
+                    snapshots=snapshots,
+                    output=folder,
+                    label=self.label,
+                    seconds=self.seconds,
+                )
+                run_job(job)
+            return json.loads(read_text(folder / HISTORY))
+
+        stage = self.stages.run("model", self.label, inputs, work)
+        shutil.rmtree(snapshots, ignore_errors=True)
+        return stage
+
+    @property
+    def history(self) -> History:
+        return History.model_validate_json(read_text(self.model.folder / HISTORY))
+
+    def copy_model(self, folder: Path, reorderer: Reorderer | None) -> None:
+        """Training had stored orders, so only now does the model learn where new text gets its own."""
+        ignored = shutil.ignore_patterns("summary.json", "runs")  # the stage's, and TensorBoard's
+        shutil.copytree(self.model.folder, folder, ignore=ignored, dirs_exist_ok=True)
+        config = load_config(folder)
+        if record := read_record(config):
+            if reorderer is None:
+                record.probability = 0
+            else:
+                record.reorderer = RecordedReorderer.of(reorderer)
+                record.markers = bool(getattr(reorderer, "markers", False))
+            if splitter := getattr(reorderer, "splitter", None):
+                record.pretokenized, record.splitter_version = splitter.pretokenized, splitter.version
+            config.preordering = record.stored()
+            config.save_pretrained(folder)
+
+    def translate_held_out(self) -> Stage:
+        """Rows `dev` and `test`."""
+        model = self.model
+
+        def work(folder: Path) -> dict[str, Any]:
+            for name in HELD_OUT:
+                lines = self.decode(self.examples(name))
+                write_rows(folder, name, map(Translation, lines, map(self._text.split_target, lines)))
+            return {"model": model.key}
+
+        return self.stages.run("translations", self.label, [model.key, self.data.key(*HELD_OUT)], work)
+
+    def examples(self, name: SplitName) -> list[Example]:
+        return list(real_examples(self.data, name, self.direction))
+
+    def decode(self, examples: Iterable[Example]) -> list[str]:
+        model = load_translation_model(self.model.folder).to(self.settings.training.device)
+        tokenizer = open_tokenizer(self.settings.model, self.model.folder)
+        return translate_examples(model, tokenizer, list(examples), self.settings.decoding)
+
+    @property
+    def _unused(self) -> dict[str, Any]:
+        return {} if self.synthetic else {"tag": True, "schedule": True}
+
+    @cached_property
+    def _text(self) -> PairText:
+        """What the model writes, for splitting and scoring."""
+        own = self.data.corpus.settings
+        if self.direction == "reverse":
+            return PairText(
+                source_language=own.target_language,
+                target_language=own.source_language,
+                pretokenized=own.pretokenized,
+                lowercase=own.lowercase,
+            )
+        return PairText.model_validate(own.model_dump(include=set(PairText.model_fields), exclude_unset=True))

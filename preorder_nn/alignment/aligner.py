@@ -14,12 +14,19 @@ from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings, Al
 from preorder_nn.alignment.models.statistical import symmetrize
 from preorder_nn.alignment.pairs.checking import TextPair
 from preorder_nn.alignment.sides import peek
-from preorder_nn.alignment.target_words import target_splitter, warn_if_unsplit
+from preorder_nn.alignment.target_words import (
+    LetterMarks,
+    Splitter,
+    learn_letter_marks,
+    target_splitter,
+    warn_if_unsplit,
+)
 from preorder_nn.core.catalog.registry import load_with_cache
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import check_options
 from preorder_nn.core.languages import ENGLISH, GENERIC, NONE
 from preorder_nn.core.languages.detection import language_of_script
+from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.streaming import reorder_stream
 from preorder_nn.core.text.plain import plain_form
 from preorder_nn.core.text.words import Sentence, WordSplitter
@@ -46,6 +53,7 @@ class Aligner:
     cache_dir: Path | None = None
     workers: int | None = None
     source_language: str = ENGLISH
+    letter_marks: LetterMarks | None = None  # of the target; by default those that the training pairs show
 
     def align(
         self,
@@ -62,15 +70,20 @@ class Aligner:
         factory = getattr(import_module(f"preorder_nn.alignment.models.{module}"), name)
         model: AlignmentModel = factory(self.settings, self.workers)
         orders: deque[Sequence[int]] = deque()
-        sample, pairs = peek(self._words(training, deque(maxlen=0) if only_held_out else orders))
+        first, training = peek(training)
+        targets = (target for _, target in first if isinstance(target, str))
+        marks = self.letter_marks or learn_letter_marks(self.target_language, targets)
+        split = target_splitter(self.target_language, marks)
+        sample, pairs = peek(self._words(training, split, deque(maxlen=0) if only_held_out else orders))
         warn_if_unsplit(sample)
-        for links in model.align(pairs, self._words(held_out, orders), only_held_out):
+        for links in model.align(pairs, self._words(held_out, split, orders), only_held_out):
             order = orders.popleft()
             yield sorted((order[place], target) for place, target in links)
 
-    def _words(self, pairs: Iterable[SentencePair], orders: deque[Sequence[int]]) -> Iterator[WordPair]:
+    def _words(
+        self, pairs: Iterable[SentencePair], split_target: Splitter, orders: deque[Sequence[int]]
+    ) -> Iterator[WordPair]:
         """Each source comes in the order of `settings.preorder`, which is added to `orders`."""
-        split_target = target_splitter(self.target_language)
         for_sources, for_targets = tee(pairs)
         sources = self._sources(source for source, _ in for_sources)
         for (words, order), (_, target) in zip(sources, for_targets, strict=True):
@@ -83,6 +96,8 @@ class Aligner:
         if self.settings.preorder == "identity":
             return ((line.words, range(len(line.words))) for line in map(splitter, lines))
         reorderer = load_with_cache(self.settings.preorder, self.cache_dir, pretokenized=self.pretokenized)
+        sample, lines = peek(lines)
+        check_script(reorderer, sample)
         if getattr(reorderer, "splitter", splitter).language != splitter.language:
             lines = (splitter(line).words for line in lines)  # any reorderer takes words as they are
         return reorder_stream(reorderer, lines, attrgetter("tokens", "order"), workers=self.workers)

@@ -12,16 +12,19 @@ FEW_PAIRS = 20_000  # up to here an encoder's knowledge matters, and a CPU can a
 _STEM = 5  # a small corpus shows most word forms only once
 
 
-def choose_aligner(pairs: int, name: str | None = None, encoder: str | None = None) -> AlignerSettings:
+def choose_aligner(
+    pairs: int, name: str | None = None, encoder: str | None = None, device: str = "auto"
+) -> AlignerSettings:
     """The settings for this many training pairs, checked to be usable here.
 
     Args:
         pairs: How many there are.
         name: The model, if the user chose it. By default "joint" for few pairs or with a GPU, else "eflomal".
         encoder: The multilingual encoder, if the user chose it.
+        device: Where an encoder would run.
     """
     if name is None:
-        is_affordable = pairs <= FEW_PAIRS or encoder is not None or _has_gpu()
+        is_affordable = pairs <= FEW_PAIRS or encoder is not None or _is_gpu(device)
         name = "eflomal" if not is_affordable else JOINT if find_spec("thot") else NEURAL
     settings = check_options(AlignerSettings, {"model": name, "encoder": encoder}, "aligner")
     if name != NEURAL:
@@ -30,7 +33,7 @@ def choose_aligner(pairs: int, name: str | None = None, encoder: str | None = No
     if settings.uses_encoder:
         from preorder_nn.alignment.pretrained.loading import load_settings
 
-        settings.encoder, settings.device = encoder or DEFAULT_ENCODER, "auto" if _has_gpu() else None
+        settings.encoder, settings.device = encoder or DEFAULT_ENCODER, device if _is_gpu(device) else None
         try:
             load_settings(settings.encoder)
         except PreorderError as error:
@@ -39,7 +42,7 @@ def choose_aligner(pairs: int, name: str | None = None, encoder: str | None = No
     return settings
 
 
-def _has_gpu() -> bool:
-    import torch
+def _is_gpu(device: str) -> bool:
+    from preorder_nn.alignment.pretrained.devices import resolve_device
 
-    return torch.accelerator.is_available()
+    return resolve_device(device).type != "cpu"

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, StrictInt, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, PrivateAttr, StrictInt, ValidationInfo, field_validator
 
 from preorder_nn.alignment.pairs.checking import TextPair, checked_pairs
 from preorder_nn.alignment.sides import guess_source, named_source, peek
-from preorder_nn.alignment.target_words import Splitter, target_splitter
+from preorder_nn.alignment.target_words import LetterMarks, Splitter, learn_letter_marks, target_splitter
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, Encoding, Schema
 from preorder_nn.core.io.corpora.formats import FORMATS, CorpusFormat
@@ -99,6 +99,17 @@ class CorpusText(FormatKeys):
     target_language: LanguageCode | None = None
     pretokenized: bool = False  # both sides
     encoding: Encoding | None = None
+    _letter_marks: LetterMarks | None = PrivateAttr(None)
+
+    @property
+    def target_letter_marks(self) -> LetterMarks | None:
+        """The marks that are letters in the target, if `learn_target_letters` found any."""
+        return self._letter_marks
+
+    def learn_target_letters(self, training_targets: Iterable[str]) -> None:
+        """From the first of these lines. It changes `split_target` and `splitter_key`."""
+        marks = learn_letter_marks(self.target_words_language, training_targets)
+        self._letter_marks = marks if any(marks) else None
 
     @property
     def names_source_language(self) -> bool:
@@ -150,9 +161,9 @@ class CorpusText(FormatKeys):
 
     @property
     def split_target(self) -> Splitter:
-        return target_splitter(self.target_words_language)
+        return target_splitter(self.target_words_language, self._letter_marks)
 
     @property
     def splitter_key(self) -> list[Any]:
-        """For caches: all that decides the source's words."""
-        return [self.pretokenized, self.source_language, self.splitter.version]
+        """For caches: all that decides the words, but for the target's language."""
+        return [self.pretokenized, self.source_language, self.splitter.version, self._letter_marks]

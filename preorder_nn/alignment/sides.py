@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
@@ -36,6 +36,13 @@ def read_source(
     return WordSplitter(
         pretokenized, language=language or guess_source(path, corpus_format, sample)
     ), sentences
+
+
+class TextReader(NamedTuple):
+    """For `check_script`, in place of a reorderer that is yet to be learned."""
+
+    name: str
+    own_language: str
 
 
 def named_source(path: StrPath, corpus_format: CorpusFormat) -> str | None:

@@ -7,9 +7,11 @@ from pydantic import Field, field_validator
 
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
 from preorder_nn.alignment.rules_folder import own_rules_folder
+from preorder_nn.alignment.sides import TextReader
 from preorder_nn.core.catalog.registry import learning_teacher
 from preorder_nn.core.io.config_files import AnyPath, Schema
 from preorder_nn.core.languages import ENGLISH
+from preorder_nn.core.languages.scripts import check_script
 
 FORMAT_VERSION = 1
 
@@ -39,5 +41,8 @@ class TeacherRecipe(Schema):
         teacher = learning_teacher(self.teacher)
         with own_rules_folder(self.output):
             self.corpus.check_lengths()  # with a limit, learning alone would not reach the end of the files
+            if "parser" not in self.options:
+                reader = TextReader(self.teacher, self.corpus.source_language)
+                check_script(reader, self.corpus.sentences(), self.corpus.source)
             examples = self.corpus.aligned_lines(self.cache_dir, workers=workers)
             teacher.learn(examples, self.output, self.options, cache_dir=self.cache_dir, workers=workers)

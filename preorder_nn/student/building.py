@@ -12,10 +12,10 @@ import torch
 from preorder_nn.alignment.pretrained.loading import (
     LoadedEncoder,
     best_layers,
-    commit_of,
     load_encoder,
     load_settings,
 )
+from preorder_nn.alignment.pretrained.pinned import PinnedEncoder
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.alignment.pretrained.word_vectors import lasting_name
 from preorder_nn.core.catalog.registry import STUDENT_CONFIG, load
@@ -76,7 +76,7 @@ def _continued(name: str, decoding: dict[str, Any], more_layers: int) -> Pointer
     if student.splitter.language not in (GENERIC, decoding.get("source_language", ENGLISH)):
         raise PreorderError(f"init: {name} needs corpora with source_language: {student.splitter.language}")
     old = load_network(student.folder)
-    keys = [*Network.model_fields, "frozen_commit", "frozen_width", "format_version"]
+    keys = [*Network.model_fields, "frozen_commit", "frozen_digest", "frozen_width", "format_version"]
     sizes = {key: getattr(old.config, key) for key in keys if hasattr(old.config, key)}
     if (more_layers or "targets" in decoding) and not isinstance(old.encoder, WordEncoder):
         raise PreorderError(f"init: {name} reads a pretrained encoder, so it takes no targets or more_layers")
@@ -120,12 +120,13 @@ def _on_pretrained_encoder(name: str, settings: dict[str, Any]) -> PointerNetwor
 
 def _frozen_settings(name: str, layers: int | None) -> dict[str, Any]:
     """What finds the very same encoder again, from any folder and after any push to the Hub."""
-    settings = load_settings(name)
+    pinned = PinnedEncoder.of(lasting_name(name), layers or best_layers(name))
     return {
-        "frozen_encoder": lasting_name(name),
-        "frozen_layers": layers or best_layers(name),
-        "frozen_commit": commit_of(name),
-        "frozen_width": settings.hidden_size,
+        "frozen_encoder": pinned.name,
+        "frozen_layers": pinned.layers,
+        "frozen_commit": pinned.commit,
+        "frozen_digest": pinned.digest,
+        "frozen_width": load_settings(name).hidden_size,
     }
 
 

@@ -10,6 +10,7 @@ from transformers import AutoConfig, AutoModel, AutoTokenizer, PretrainedConfig,
 from transformers import initialization as init
 from transformers.utils import ModelOutput, cached_file
 
+from preorder_nn.alignment.pretrained.pinned import PinnedEncoder
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.format_versions import check_format_version
 from preorder_nn.core.text.line import ENGLISH, SOURCE_LANGUAGES
@@ -38,8 +39,8 @@ class PointerConfig(PretrainedConfig):
         format_version: The version of the folder's format. A newer one than this release knows is refused.
         **settings: The fields of a recipe's `network` and `decoding`. `encoder` holds the settings of a
             pretrained one. A student that does not read English has `source_language`, and one with a
-            `frozen_encoder` has that encoder's `frozen_commit` and `frozen_width`. One with several word
-            orders lists their languages in `targets`.
+            `frozen_encoder` has that encoder's `frozen_commit`, `frozen_digest` and `frozen_width`. One
+            with several word orders lists their languages in `targets`.
     """
 
     model_type = MODEL_TYPE
@@ -98,8 +99,11 @@ class PointerNetwork(PreTrainedModel):
         self.encoder: WordEncoder | FrozenEncoder | PretrainedEncoder
         if config.frozen_encoder is not None:
             self.encoder = FrozenEncoder(config)
-            frozen = config.frozen_encoder, config.frozen_layers, config.frozen_commit
-            self.vocabulary = FrozenVocabulary(*frozen, lambda: self.device)
+            digest = getattr(config, "frozen_digest", None)
+            pinned = PinnedEncoder.recorded(
+                config.frozen_encoder, config.frozen_layers, config.frozen_commit, digest
+            )
+            self.vocabulary = FrozenVocabulary(pinned, lambda: self.device)
         else:
             self.encoder = WordEncoder(config) if config.encoder is None else PretrainedEncoder(config)
         # The successor head comes first, then the precedence heads by name.
@@ -191,7 +195,7 @@ class PointerNetwork(PreTrainedModel):
             **options: Passed on likewise.
         """
         # Weights are stored in half precision, for size alone.
-        options = {"dtype": torch.float32, **options, "use_safetensors": True}
+        options = {"dtype": torch.float32, "use_kernels": False, **options, "use_safetensors": True}
         if (Path(name) / WEIGHTS_FILE).is_file():
             check_digests(Path(name))
         loaded = super().from_pretrained(name, *arguments, **options)

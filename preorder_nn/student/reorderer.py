@@ -13,7 +13,7 @@ from preorder_nn.core.n_best import Group, ScoredOrder
 from preorder_nn.core.reorderer import BaseReorderer
 from preorder_nn.core.reordering import Proposal
 from preorder_nn.core.text.line import ENGLISH
-from preorder_nn.student.folder import BRACKETING, DECODERS, StudentFolder
+from preorder_nn.student.folder import BRACKETING, DECODERS, VOCABULARY_FILE, StudentFolder
 
 if TYPE_CHECKING:
     from preorder_nn.student.backends.inference import WordPairScorer
@@ -35,6 +35,8 @@ class Student(BaseReorderer):
         device: "cpu", "cuda", "cuda:1", "mps", or "auto" for the best at hand. A forked worker uses the CPU.
         backend: "onnx-int8", the default on a CPU; "onnx", in float32; or "torch".
         batch_words: Words per batch.
+        encoder: For a student that reads a frozen encoder, such as `sov-en`: a folder or Hub id with a copy
+            of it. Other weights are refused.
     """
 
     name = "student"
@@ -50,6 +52,7 @@ class Student(BaseReorderer):
         device: str = "cpu",
         backend: str | None = None,
         batch_words: int | None = None,
+        encoder: StrPath | None = None,
         **options: Any,
     ) -> None:
         super().__init__(**options)
@@ -71,6 +74,9 @@ class Student(BaseReorderer):
         if not isinstance(self.cohesion, int | float) or not 0 <= self.cohesion < float("inf"):
             raise PreorderError(f"cohesion must be a number from 0, not {self.cohesion!r}")
         self.batch_words = None if batch_words is None else _count("batch_words", batch_words)
+        if encoder is not None and not config.get("frozen_encoder"):
+            raise PreorderError("encoder has no effect with a student that reads no frozen encoder")
+        self.encoder = None if encoder is None else str(encoder)
         self.device = str(device)
         needs_torch = self.device != "cpu" or self.folder.has_pretrained_encoder
         self.backend = _choice("backend", backend or ("torch" if needs_torch else "onnx-int8"), _BACKENDS)
@@ -97,6 +103,13 @@ class Student(BaseReorderer):
     def former_signature(self) -> str:
         """With the digest of release 0.1, which counted hidden files. Translation models recorded it."""
         return self.signature.replace(self._digest, self.folder.digest(hidden_files=True))
+
+    def known_words(self) -> list[str]:
+        """The pieces of its own vocabulary, which show the script that it was trained on."""
+        from preorder_nn.student.network.vocabulary import PieceVocabulary
+
+        path = self.folder.path / VOCABULARY_FILE
+        return PieceVocabulary(path.read_bytes()).pieces() if path.is_file() else []
 
     def propose(self, sentences: list[list[str]]) -> list[Proposal]:
         return self.propose_with_groups(sentences, [])
@@ -138,7 +151,7 @@ class Student(BaseReorderer):
         if self.backend == "torch":
             from preorder_nn.student.backends.torch_scorer import TorchScorer
 
-            return TorchScorer.load(self.folder, self._usable_device(), self.target)
+            return TorchScorer.load(self.folder, self._usable_device(), self.target, self.encoder)
         from preorder_nn.student.backends.onnx_scorer import OnnxScorer
 
         return OnnxScorer(self.folder, self.backend == "onnx-int8", self.target)

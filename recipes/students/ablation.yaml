@@ -22,4 +22,4 @@ exclude:
 training:
   steps: 800
   batch_words: 2000
-  mixed_precision: bf16
+  precision: bf16

@@ -49,5 +49,5 @@ exclude:
   - ${PREORDER_DATA}/mixed-ur/test.en
 training:
   steps: 7000
-  mixed_precision: bf16
+  precision: bf16
   validate_every: 1000

@@ -66,4 +66,4 @@ exclude:
 training:
   steps: 11000
   lower_case: 0.25
-  mixed_precision: bf16
+  precision: bf16

@@ -45,5 +45,5 @@ exclude:
 training:
   steps: 1200
   learning_rate: 0.0015
-  mixed_precision: bf16
+  precision: bf16
   validate_every: 400

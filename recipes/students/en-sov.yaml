@@ -48,5 +48,5 @@ exclude:
 training:
   steps: 800
   learning_rate: 0.0015
-  mixed_precision: bf16
+  precision: bf16
   validate_every: 800

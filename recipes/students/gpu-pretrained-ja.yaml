@@ -1,5 +1,8 @@
-# en-ja on a pretrained encoder, for GPUs. NEVER RUN ON A GPU: only on a CPU, at toy size (docs/training.md).
+# English into Japanese order on a pretrained encoder, with en-xx as its teacher.
+# It has only run on a CPU, at toy size.
 #   torchrun --nproc-per-node 4 -m preorder_nn train recipes/students/gpu-pretrained-ja.yaml
+# Memory: up to 15 GB on each GPU, in float32 and if every word had three subwords, so 24 GB should do. That is
+# a count of tensors on a CPU, by `python benchmarks/student_memory.py RECIPE`, without CUDA's own share.
 format_version: 1
 output: runs/pretrained-ja
 network:
@@ -13,13 +16,13 @@ data:
       source: ${PREORDER_DATA}/kyoto-ja/train.en.gz
       target: ${PREORDER_DATA}/kyoto-ja/train.ja.gz
       target_language: ja
-      aligner: {preorder: precedence-tuned, samplers: 2}
+      aligner: {preorder: "en-xx:ja", samplers: 2}
       dev:
         source: ${PREORDER_DATA}/kyoto-ja/dev.en
         target: ${PREORDER_DATA}/kyoto-ja/dev.ja
     signals:
       - {kind: links, trains: {links: 1}}
-      - {kind: corrected, teachers: [precedence-tuned], trains: {pointer: 1, rules: 1}}
+      - {kind: corrected, teachers: ["en-xx:ja"], trains: {pointer: 1, rules: 1}}
 links:
   # The aligner mostly ties these to particles that stand elsewhere.
   ignore_words: [the, a, an, is, was, are, were, be, been, has, have, had]
@@ -29,9 +32,10 @@ exclude:
   - ${PREORDER_DATA}/kyoto-ja/dev.en
   - ${PREORDER_DATA}/kyoto-ja/test.en
 training:
+  device: cuda
   steps: 10000
   batch_words: 4000
   learning_rate: 0.001
   encoder_learning_rate: 0.00003
   warmup: 0.06
-  mixed_precision: bf16
+  precision: bf16

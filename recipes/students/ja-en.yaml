@@ -54,4 +54,4 @@ exclude:
 training:
   steps: 5000
   unknown_words: 0
-  mixed_precision: bf16
+  precision: bf16

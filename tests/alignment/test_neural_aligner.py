@@ -2,13 +2,16 @@
 
 from itertools import count, islice
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import torch
 
 from preorder_nn import PreorderError, PreorderWarning, align
 from preorder_nn.alignment.models import joint, neural
 from preorder_nn.alignment.models.base import AlignerSettings
+from preorder_nn.alignment.pretrained.batching import ON_CPU, ON_GPU
 from preorder_nn.alignment.pretrained.loading import load_encoder
 from preorder_nn.alignment.pretrained.states import SubwordStates
 from preorder_nn.core.text.words import WordSplitter
@@ -80,12 +83,31 @@ def test_windows_cover_each_subword_once(multilingual_minilm):
 
 
 def test_it_streams_and_keeps_every_line(small_model, monkeypatch):
-    monkeypatch.setattr(neural, "_SUBWORDS_AT_ONCE", 20)
+    monkeypatch.setattr(small_model._states, "batching", ON_CPU._replace(gathered=20))
     monkeypatch.setattr(neural, "MAX_SUBWORDS", 5)
     endless = ((["red", "wine"], ["vin", "rouge"]) for _ in count())
     assert list(islice(small_model.stream(endless), 10)) == [[(0, 1), (1, 0)]] * 10
     with pytest.warns(PreorderWarning, match="1 pairs have more than 5 subwords"):
         assert list(small_model.stream([(["a"] * 6, ["b"]), (["\u200b"], [])])) == [[], []]
+
+
+def test_a_gpus_batches_are_nearly_full(small_model, monkeypatch):
+    sizes = []
+
+    def encode(input_ids, attention_mask):
+        sizes.append(int(attention_mask.sum()))
+        return SimpleNamespace(last_hidden_state=torch.zeros(*input_ids.shape, 1))
+
+    monkeypatch.setattr(small_model._states, "batching", ON_GPU)
+    monkeypatch.setattr(small_model._states, "_model", encode)
+    monkeypatch.setattr(small_model, "_link", lambda *_: [])
+    lengths = np.random.default_rng(0).lognormal(3.2, 0.6, 3000).astype(int) + 1
+    assert len(list(small_model.stream((["a"] * size, ["b"] * size) for size in lengths))) == 3000
+    assert np.mean(sizes) > 12_000 and max(sizes) < 20_000
+
+
+def test_the_help_names_the_default_encoder(run):
+    assert "sentence-transformers/LaBSE, 1.9 GB" in " ".join(run("train --help").split())
 
 
 def test_the_command_reads_raw_text_and_writes_the_target_words(multilingual_minilm, run, write):

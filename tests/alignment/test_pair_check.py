@@ -199,3 +199,20 @@ def test_real_corpora_pass_in_silence(corpora):
                     )
                 checked += 1
     assert checked
+
+
+def test_align_keeps_the_marks_that_are_letters_in_the_target(run, write):
+    sources, targets = toy(200, vowels="aei+")
+    write("a.en", lines(sources))
+    write("a.txt", lines(targets))
+    links = run("align --source a.en --target a.txt --aligner fast_align --workers 1 --target-words words")
+    assert Path("words").read_text() == lines(target.replace(".", " .") for target in targets)
+    assert max(int(link.split("-")[1]) for link in links.split()) == 4
+
+
+def test_no_english_reorderer_learns_from_or_is_scored_on_another_script(run, write):
+    write("a.txt", "кошка видит птицу\n")
+    write("links", "0-0 1-2 2-1\n")
+    for command in ("learn child-order -o rules", "evaluate -m en-ja-v2"):
+        with pytest.raises(InputError, match="a.txt: the text is mostly in Cyrillic"):
+            run(f"{command} --source a.txt --align links")

@@ -60,7 +60,11 @@ def save_as_bin(model, tokenizer, name):
 
 
 def test_no_gpu_recipe_is_left_out():
-    assert {path.stem for path in RECIPES.glob("*/gpu-*")} == {*COMPARISONS, "gpu-pretrained-ja"}
+    assert {path.stem for path in RECIPES.glob("*/gpu-*")} == {
+        *COMPARISONS,
+        "gpu-pretrained-ja",
+        "gpu-en-xx-large",
+    }
 
 
 @pytest.mark.parametrize("name", COMPARISONS)
@@ -103,7 +107,9 @@ def test_the_student_on_roberta(tokenizer_of):
     encoder = transformers.RobertaForMaskedLM(transformers.RobertaConfig(vocab_size=len(tokenizer), **sizes))
     save_as_bin(encoder, tokenizer, "FacebookAI/roberta-base")
     path = RECIPES / "students" / "gpu-pretrained-ja.yaml"
-    recipe = student_recipe.load_recipe(path, ["training.steps=2", "training.batch_words=60"])
+    recipe = student_recipe.load_recipe(
+        path, ["training.device=cpu", "training.steps=2", "training.batch_words=60"]
+    )
     train_student(recipe, workers=1)
     student = load(recipe.output)
     assert student.folder.config["encoder"]["model_type"] == "roberta"

@@ -12,9 +12,11 @@ from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.models.base import DEFAULT_ENCODER, AlignerSettings, WordPair
 from preorder_nn.alignment.models.similarity import link_probabilities
 from preorder_nn.alignment.models.statistical import symmetrize
+from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.loading import best_layers, load_encoder
+from preorder_nn.alignment.pretrained.pinned import weights_digest
 from preorder_nn.alignment.pretrained.states import SubwordStates
-from preorder_nn.alignment.pretrained.word_vectors import lasting_name, mean_by_word, shared_store
+from preorder_nn.alignment.pretrained.word_vectors import mean_by_word, shared_store
 from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.runtime.progress import progress
 
@@ -22,14 +24,15 @@ MAX_SUBWORDS = 4096  # on a side; the tables of a pair grow with the square
 
 _THRESHOLD = 0.35
 _GROWING_THRESHOLD = 0.6
-_SUBWORDS_AT_ONCE = 20_000  # enough to fill batches of one length, and 60 MB of vectors
 
 
 class NeuralModel:
     def __init__(self, settings: AlignerSettings, workers: int | None = None) -> None:
-        self._name = lasting_name(settings.encoder or DEFAULT_ENCODER)
-        self._layers = settings.encoder_layers or best_layers(self._name)
-        self._states = SubwordStates(load_encoder(self._name, self._layers), settings.device or "cpu")
+        name = settings.encoder or DEFAULT_ENCODER
+        device = resolve_device(settings.device or "cpu")
+        encoder = load_encoder(name, settings.encoder_layers or best_layers(name))
+        self._digest = weights_digest(encoder.model) if shared_store() else None
+        self._states = SubwordStates(encoder, str(device))
         self._symmetrize, self._threads = settings.symmetrize, workers
 
     def align(
@@ -50,7 +53,7 @@ class NeuralModel:
             too_long += max(lengths) > MAX_SUBWORDS
             waiting.append(pair if min(lengths) and max(lengths) <= MAX_SUBWORDS else None)
             size += sum(lengths) + 1
-            if size >= _SUBWORDS_AT_ONCE:
+            if size >= self._states.batching.gathered:
                 yield from self._link_all(waiting)
                 waiting, size = [], 0
         yield from self._link_all(waiting)
@@ -74,8 +77,8 @@ class NeuralModel:
 
     def _link(self, source: np.ndarray, target: np.ndarray, pair: WordPair) -> list[Link]:
         sides = list(map(self._ids, pair))
-        if store := shared_store():
-            store.put(self._name, self._layers, pair[0], mean_by_word(source, sides[0]))
+        if self._digest and (store := shared_store()):
+            store.put(self._digest, pair[0], mean_by_word(source, sides[0]))
         owners = (np.repeat(np.arange(len(side)), [len(word) for word in side]) for side in sides)
         forward, backward = link_probabilities(source, target, *owners)
         links = {(i, j) for i, j in np.argwhere(forward * backward > _THRESHOLD**2).tolist()}

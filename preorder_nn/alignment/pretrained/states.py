@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import torch
 
+from preorder_nn.alignment.pretrained.batching import ON_CPU, ON_GPU
 from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.int8 import quantize
 from preorder_nn.alignment.pretrained.loading import LoadedEncoder
 from preorder_nn.alignment.pretrained.subwords import Subwords
 
-_CPU_BATCH_TOKENS, _GPU_BATCH_TOKENS = 768, 16384
 _MAX_WINDOW = 512
 
 
@@ -29,7 +29,7 @@ class SubwordStates:
         self._device = resolve_device(device)
         self._model = encoder.model.eval().to(self._device)
         on_cpu = self._device.type == "cpu"
-        self._batch_tokens = _CPU_BATCH_TOKENS if on_cpu else _GPU_BATCH_TOKENS
+        self.batching = ON_CPU if on_cpu else ON_GPU
         if on_cpu and int8:
             self._model.set_attn_implementation("eager")  # the fused kind is slower on short sentences
             quantize(self._model)
@@ -66,12 +66,8 @@ class SubwordStates:
     @torch.inference_mode()
     def _encode(self, rows: list[Sequence[int]]) -> list[np.ndarray]:
         prefix, suffix = self.subwords.prefix, self.subwords.suffix
-        waiting = sorted(range(len(rows)), key=lambda number: -len(rows[number]))
         found: dict[int, np.ndarray] = {}
-        while len(found) < len(rows):
-            longest = len(rows[waiting[len(found)]])
-            batch = waiting[len(found) : len(found) + max(1, self._batch_tokens // longest)]
-            batch = [number for number in batch if len(rows[number]) >= 0.9 * longest]  # little padding
+        for batch in self.batching.batches(list(map(len, rows))):
             framed = [torch.tensor([*prefix, *rows[number], *suffix]) for number in batch]
             ids = torch.nn.utils.rnn.pad_sequence(framed, True, self.subwords.padding)
             mask = torch.arange(ids.shape[1]) < torch.tensor([len(row) for row in framed])[:, None]

@@ -11,22 +11,22 @@ _MAX_BYTES = 2 << 30
 
 
 class VectorStore:
-    """The word vectors of sentences, by encoder. When it is full, it takes no more."""
+    """The word vectors of sentences, by the digest of their encoder. When it is full, it takes no more."""
 
     def __init__(self) -> None:
-        self._vectors: dict[tuple[str, int, tuple[str, ...]], np.ndarray] = {}
+        self._vectors: dict[tuple[str, tuple[str, ...]], np.ndarray] = {}
         self._bytes = 0
 
     @property
     def is_full(self) -> bool:
         return self._bytes >= _MAX_BYTES
 
-    def get(self, encoder: str, layers: int, words: Sequence[str]) -> np.ndarray | None:
-        return self._vectors.get((encoder, layers, tuple(words)))
+    def get(self, encoder: str, words: Sequence[str]) -> np.ndarray | None:
+        return self._vectors.get((encoder, tuple(words)))
 
-    def put(self, encoder: str, layers: int, words: Sequence[str], vectors: np.ndarray) -> None:
+    def put(self, encoder: str, words: Sequence[str], vectors: np.ndarray) -> None:
         if not self.is_full:
-            self._vectors[encoder, layers, tuple(words)] = vectors
+            self._vectors[encoder, tuple(words)] = vectors
             self._bytes += vectors.nbytes
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, TextIO
 
@@ -10,7 +11,8 @@ import typer
 
 from preorder_nn.alignment.links import format_links
 from preorder_nn.alignment.pairs.reading import read_checked_pairs
-from preorder_nn.alignment.target_words import Splitter, target_splitter
+from preorder_nn.alignment.sides import peek
+from preorder_nn.alignment.target_words import Splitter, learn_letter_marks, target_splitter
 from preorder_nn.cli import language_options, options
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat
@@ -88,24 +90,29 @@ def align(
     inputs = [path for path in (source, target, learn_source, learn_target, encoder) if path]
     with ExitStack() as files:
         stream = files.enter_context(open_output(output, inputs))
-        languages = source_language, target_language
-        corpus = read_checked_pairs(
-            source, target, corpus_format, *languages, assume_english=False, compose_source=False
+        read = partial(
+            read_checked_pairs,
+            source_language=source_language,
+            target_language=target_language,
+            assume_english=False,
+            compose_source=False,
         )
-        pairs = corpus.pairs
-        target_language = NONE if pretokenized and not target_language else corpus.target_language
-        if target_words:
-            copy = files.enter_context(open_output(target_words, inputs))
-            pairs = _copying_words(pairs, target_splitter(target_language), copy)
-        aligner = Aligner(target_language, pretokenized, settings, cache_dir, workers, corpus.source_language)
+        corpus = read(source, target, corpus_format)
+        code = NONE if pretokenized and not target_language else corpus.target_language
         if learn_source:
             layout = replace(corpus_format, split=learn_split)
-            training = read_checked_pairs(
-                learn_source, learn_target, layout, *languages, assume_english=False
-            )
-            alignments = aligner.align(training.pairs, pairs, only_held_out=True)
+            sample, training = peek(read(learn_source, learn_target, layout).pairs)
+            pairs = corpus.pairs
         else:
-            alignments = aligner.align(pairs)
+            sample, pairs = peek(corpus.pairs)
+        marks = learn_letter_marks(code, (line for _, line in sample))
+        if target_words:
+            copy = files.enter_context(open_output(target_words, inputs))
+            pairs = _copying_words(pairs, target_splitter(code, marks), copy)
+        aligner = Aligner(code, pretokenized, settings, cache_dir, workers, corpus.source_language, marks)
+        alignments = (
+            aligner.align(training, pairs, only_held_out=True) if learn_source else aligner.align(pairs)
+        )
         stream.writelines(format_links(links) + "\n" for links in alignments)
 
 

@@ -17,7 +17,7 @@ from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import LinkFormat
 from preorder_nn.alignment.metrics import SentenceScores
 from preorder_nn.alignment.oracle import oracle_order, reselect
-from preorder_nn.alignment.sides import read_source
+from preorder_nn.alignment.sides import peek, read_source
 from preorder_nn.cli import language_options, options
 from preorder_nn.cli.tables import aligned
 from preorder_nn.core.catalog.registry import load
@@ -25,6 +25,7 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import ENGLISH
+from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.text.words import WordSplitter
@@ -79,6 +80,9 @@ def evaluate(
     if source and names and not order:
         splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
         reorderers = [_load_for(name, splitter) for name in names]
+        sample, sentences = peek(sentences)
+        for reorderer in reorderers:
+            check_script(reorderer, sample, source)
         lines = split_beside_links(link_file, source, sentences, splitter)
         rows = orders_of(reorderers, lines, workers)
     elif source and order and not names:

@@ -10,13 +10,14 @@ from preorder_nn.alignment.examples import read_aligned_trees, split_beside_link
 from preorder_nn.alignment.link_files import LinkFile
 from preorder_nn.alignment.links import LinkFormat
 from preorder_nn.alignment.rules_folder import own_rules_folder
-from preorder_nn.alignment.sides import read_source
+from preorder_nn.alignment.sides import TextReader, peek, read_source
 from preorder_nn.cli import language_options, options
 from preorder_nn.core.catalog.registry import learning_teacher, load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import ENGLISH, language
+from preorder_nn.core.languages.scripts import check_script
 
 
 def learn(
@@ -61,6 +62,9 @@ def learn(
                 "give it --pretokenized text, or --source-language en if the links count English words"
             )
             raise InputError(source, None, cause)
+        sample, sentences = peek(sentences)
+        if "parser" not in settings:
+            check_script(TextReader(teacher, splitter.language), sample, source)
         link_file = LinkFile(align, link_format, corpus_format)
         examples = without_verse_ranges(split_beside_links(link_file, source, sentences, splitter))
     with own_rules_folder(output):

@@ -45,7 +45,7 @@ def train(
     ] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Default: by the size of the corpus.")] = None,
     cache_dir: Annotated[
-        Path | None, typer.Option(help="Keep links, parses and labels here. Default: in the output.")
+        Path | None, typer.Option(help="Keep the pairs, links, parses and labels here. Default: runs/cache.")
     ] = None,
     input_format: options.CorpusInputFormat = None,
     column: options.Column = None,
@@ -54,6 +54,10 @@ def train(
     quoting: options.Quoting = None,
     split: options.Split = None,
     subset: options.Subset = None,
+    device: Annotated[
+        str | None,
+        typer.Option(help="Where to align and train: cpu, cuda, cuda:1 or mps. Default: the best."),
+    ] = None,
 ) -> None:
     """Make a reorderer from parallel text, or from a recipe. Run it again to resume."""
     settings: dict[str, Any] = {
@@ -76,6 +80,7 @@ def train(
         "quoting": quoting,
         "split": split,
         "subset": subset,
+        "device": device,
     }
     given = {name: value for name, value in settings.items() if value is not None}
     if recipe is not None:

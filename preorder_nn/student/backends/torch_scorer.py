@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
+from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.student.folder import StudentFolder
 from preorder_nn.student.model import PointerNetwork
+from preorder_nn.student.network.frozen import FrozenVocabulary
 
 
 class TorchScorer:
@@ -20,13 +22,16 @@ class TorchScorer:
         self.lookahead = network.lookahead.item()
 
     @classmethod
-    def load(cls, folder: StudentFolder, device: str, target: str | None = None) -> "TorchScorer":
-        network = load_network(folder)
-        if device == "auto":
-            device = str(torch.accelerator.current_accelerator(check_available=True) or "cpu")
+    def load(
+        cls, folder: StudentFolder, device: str, target: str | None = None, encoder: str | None = None
+    ) -> "TorchScorer":
+        """`encoder` is where a copy of the student's frozen encoder is kept."""
+        chosen, network = resolve_device(device), load_network(folder)
+        if encoder and isinstance(network.vocabulary, FrozenVocabulary):
+            network.vocabulary.encoder = network.vocabulary.encoder.kept_in(encoder)
         try:
-            return cls(network.to(device).eval(), target)
-        except (RuntimeError, AssertionError, ImportError) as error:
+            return cls(network.to(chosen).eval(), target)
+        except RuntimeError as error:  # it is full, or its driver is at fault
             raise PreorderError(f"cannot use the device {device!r}: {str(error).splitlines()[0]}") from error
 
     @torch.inference_mode()

@@ -26,6 +26,7 @@ class Plan:
         text_words: How many words that has.
         steps: By default they follow the number of words.
         has_learned_teacher: Whether `teacher` learned its rules from these pairs.
+        device: Where the student trains.
     """
 
     corpus: dict[str, Any]
@@ -37,6 +38,7 @@ class Plan:
     text_words: int = 0
     steps: int | None = None
     has_learned_teacher: bool = False
+    device: str = "auto"
 
     def recipe(self, output: Path, cache_dir: Path) -> Recipe:
         has_teacher = self.teacher != "identity"
@@ -83,5 +85,6 @@ class Plan:
             "batch_words": batch_words,
             "accumulation": accumulation,
             "learning_rate": 0.0015 if self.start else 0.003,
+            "device": self.device,
             "dropout": 0.1 if is_small else 0,
         }

@@ -6,19 +6,22 @@ from typing import Any
 from preorder_nn.alignment.choice import choose_aligner
 from preorder_nn.alignment.held_out import hold_out
 from preorder_nn.alignment.pairs.reading import read_checked_pairs
+from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
+from preorder_nn.alignment.sides import TextReader
 from preorder_nn.alignment.target_words import target_splitter
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.files import StrPath
-from preorder_nn.core.languages import NONE, language
+from preorder_nn.core.languages import ENGLISH, NONE, language
 from preorder_nn.core.languages.detection import SAMPLE_LINES
+from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.text.words import WordSplitter
 from preorder_nn.student.from_pairs.choices import NO_START, fill_in
 from preorder_nn.student.from_pairs.plan import Plan
-from preorder_nn.student.from_pairs.workspace import Workspace
+from preorder_nn.student.from_pairs.workspace import Workspace, open_workspace
 from preorder_nn.student.reorderer import Student
 from preorder_nn.student.train.recipe import load_recipe
 from preorder_nn.student.train.training import train_student
@@ -40,6 +43,7 @@ def train(
     steps: int | None = None,
     cache_dir: StrPath | None = None,
     workers: int | None = 1,
+    device: str = "auto",
     **corpus_format: Any,
 ) -> Verdict:
     """Train a student on parallel text, and judge it on pairs that are held out. Call it again to resume.
@@ -56,20 +60,22 @@ def train(
         encoder: The multilingual encoder's Hub id or folder.
         init: The student to go on from, or "none". By default the best bundled one that reads the language.
         steps: The number of updates. By default it follows the size of the corpus.
-        cache_dir: Where links, parses and labels are kept. By default inside `output`.
+        cache_dir: Where a copy of the pairs, links, parses and labels are kept. By default runs/cache.
         workers: How many processes to use; None is one for each core. More than one needs the calling
             script to have a `__main__` guard.
+        device: "cpu", "cuda", "cuda:1", or "auto" for the best at hand. An absent one is an error.
         **corpus_format: How to read the corpus: `input_format`, `column`, `target_column` and so on.
     """
     if steps is not None and steps < 1:
         raise PreorderError(f"steps must be 1 or more, not {steps}")
     if unknown := corpus_format.keys() - CorpusFormat.__dataclass_fields__.keys():
         raise PreorderError(f"train has no option {min(unknown)!r}")
+    resolve_device(device)
     layout = CorpusFormat(**corpus_format)
     checked = read_checked_pairs(source, target, layout, source_language, target_language)
     pairs = list(checked.pairs)
     training, held_out = hold_out(pairs)
-    more = list(read_sentences(text, CorpusFormat(encoding=layout.encoding))) if text else []
+    more = list(read_sentences(text, layout.plain())) if text else []
     if text and not any(line.strip() for line in more):
         raise InputError(text, None, "holds no text")
     own, other = language(checked.source_language), language(checked.target_language)
@@ -79,18 +85,21 @@ def train(
     target_splitter(str(settings["target_language"]))
     splitter = WordSplitter(pretokenized, language=own.code)
     words = _count_words([line for line, _ in training], splitter)
-    aligning = choose_aligner(len(training), aligner, encoder)
+    aligning = choose_aligner(len(training), aligner, encoder, device)
     linking = {"model": aligning.model} | aligning.model_dump(exclude_defaults=True)
-    if init not in (None, NO_START) and not isinstance(load(str(init), source_language=own.code), Student):
-        raise PreorderError(f"init: {init} is not a student")
+    _check_reader(init, own.code, [line for line, _ in training[:SAMPLE_LINES]], source)
 
-    workspace = Workspace(Path(output).resolve(), Path(cache_dir).resolve() if cache_dir else None)
-    workspace.claim([pairs, more, settings, linking, init, steps])
-    workspace.note(f"From {own.name} to {other.name}, with the aligner {aligning.model}.")
-    workspace.note(f"There are {len(training):,} pairs to learn from, and {len(held_out):,} are held out.")
-    corpus = {**workspace.write_pairs("train", training), **settings, "aligner": linking}
-    plan = Plan(corpus | {"dev": workspace.write_pairs("dev", held_out)}, words, steps=steps)
-    with sharing_vectors():
+    inputs = [pairs, more, settings, linking, init, steps]
+    cache = Path(cache_dir).resolve() if cache_dir else None
+    with open_workspace(Path(output).resolve(), cache, inputs) as workspace, sharing_vectors():
+        workspace.note(f"From {own.name} to {other.name}, with the aligner {aligning.model}.")
+        workspace.note(
+            f"There are {len(training):,} pairs to learn from, and {len(held_out):,} are held out."
+        )
+        corpus = {**workspace.write_pairs("train", training), **settings, "aligner": linking}
+        plan = Plan(
+            corpus | {"dev": workspace.write_pairs("dev", held_out)}, words, steps=steps, device=device
+        )
         fill_in(plan, len(training), init, workspace, workers)
         if more:
             _add_text(plan, more, splitter, workspace, workers)
@@ -99,9 +108,24 @@ def train(
         return _run(plan, workspace.output, workspace, workers)
 
 
+def _check_reader(init: str | None, code: str, sample: list[str], source: StrPath) -> None:
+    if init not in (None, NO_START):
+        start = load(str(init), source_language=code)
+        if not isinstance(start, Student):
+            raise PreorderError(f"init: {init} is not a student")
+        check_script(start, sample, source)
+    elif code == ENGLISH:
+        try:
+            check_script(TextReader("the student", code), sample)
+        except PreorderError:
+            cause = "is taken for English, but is in another script; name its language with --source-language"
+            raise InputError(source, None, cause) from None
+
+
 def _run(plan: Plan, output: Path, workspace: Workspace, workers: int | None) -> Verdict:
-    path = workspace.write_recipe(plan.recipe(output, workspace.cache))
-    return train_student(load_recipe(path), workers)[0]
+    recipe = load_recipe(workspace.write_recipe(plan.recipe(output, workspace.cache)))
+    recipe.output, recipe.training.device = output, plan.device  # a folder may be moved, and go on elsewhere
+    return train_student(recipe, workers)[0]
 
 
 def _add_text(

@@ -58,6 +58,9 @@ class PieceVocabulary:
         self._pieces = sentencepiece.SentencePieceProcessor(model_proto=model)
         self.size: int = self._pieces.get_piece_size()
 
+    def pieces(self) -> list[str]:
+        return [self._pieces.id_to_piece(number) for number in range(self.size)]
+
     @classmethod
     def learn(cls, word_counts: Counter[str], size: int) -> "PieceVocabulary":
         folded: Counter[str] = Counter()

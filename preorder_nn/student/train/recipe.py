@@ -12,7 +12,6 @@ from pydantic import (
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
-    field_validator,
     model_validator,
 )
 
@@ -22,9 +21,12 @@ from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.config_files import AnyPath, InputFile, Schema, load_document
 from preorder_nn.core.io.files import StrPath, encoding_advice, read_text
+from preorder_nn.core.languages.scripts import check_script
+from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.text.structure.layout import MAX_PIECE_WORDS
 
 FORMAT_VERSION = 1
+DEFAULT_CACHE = Path("runs/cache")
 POINTER = "pointer"
 EACH_TARGET = "{target}"
 
@@ -137,22 +139,16 @@ class Training(Schema):
     upper_case: Probability = 0.01
     unknown_words: Probability = 0.03
     dropout: float = Field(default=0, ge=0, lt=1)
-    mixed_precision: Literal["no", "bf16", "fp16"] = "no"
+    precision: Literal["fp32", "bf16", "fp16"] = "fp32"
+    device: str = "auto"  # one that is named and absent is an error
     validate_every: PositiveInt = 1000
     seed: int = Field(default=1, ge=0, lt=2**31)
-
-    other_spellings = {"warmup_share": "warmup", "precision": "mixed_precision"}  # noqa: RUF012
-
-    @field_validator("mixed_precision", mode="before")
-    @classmethod
-    def _unmixed(cls, precision: object) -> object:
-        return "no" if precision in ("fp32", False) else precision
 
 
 class StudentRecipe(Schema):
     format_version: int = FORMAT_VERSION
     output: AnyPath
-    cache_dir: AnyPath = Path("runs/cache")
+    cache_dir: AnyPath = DEFAULT_CACHE
     init: str | None = None  # a student to go on from, with its vocabulary and sizes
     more_layers: NonNegativeInt = 0  # on top of those of `init`
     # Languages, each with its share of the corpora that serve them all.
@@ -259,18 +255,22 @@ def load_recipe(path: StrPath, overrides: Sequence[str] = (), encoding: str | No
     recipe = load_document(
         path, StudentRecipe, newest_version=FORMAT_VERSION, overrides=overrides, encoding=encoding
     )
-    names = {name for source in recipe.data.values() for signal in source.signals for name in signal.teachers}
-    names |= {source.corpus.aligner.preorder for source in recipe.data.values()} | {recipe.init or "identity"}
-    for name in sorted(names):
-        try:
-            _ = load(name.replace(EACH_TARGET, next(iter(recipe.targets), ""))).signature
-        except PreorderError as error:
-            raise InputError(path, None, str(error)) from error
+    readers: dict[str, Reorderer] = {}
     for source in recipe.data.values():
+        names = {name for signal in source.signals for name in signal.teachers}
+        names |= {source.corpus.aligner.preorder, recipe.init or "identity"}
+        for name in sorted(names - readers.keys()):
+            try:
+                readers[name] = load(name.replace(EACH_TARGET, next(iter(recipe.targets), "")))
+                _ = readers[name].signature
+            except PreorderError as error:
+                raise InputError(path, None, str(error)) from error
         if source.trees:
             deque(read_trees(source.corpus.source, source.trees, source.corpus.encoding), maxlen=0)
-        else:
-            source.corpus.check_lengths()
+            continue
+        source.corpus.check_lengths()
+        for name in sorted(names):
+            check_script(readers[name], source.corpus.sentences(), source.corpus.source)
     with encoding_advice():
         for excluded in recipe.exclude:
             read_text(excluded)

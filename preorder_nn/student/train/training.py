@@ -4,10 +4,11 @@ import json
 import os
 import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from datetime import timedelta
 from itertools import islice
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -16,16 +17,18 @@ from accelerate import Accelerator, DistributedDataParallelKwargs, InitProcessGr
 from accelerate.state import AcceleratorState, GradientState
 from tqdm import tqdm
 
+from preorder_nn.alignment.pretrained.devices import describe_device, resolve_device
 from preorder_nn.alignment.pretrained.word_vectors import sharing_vectors
 from preorder_nn.core.catalog.registry import RULES_MANIFEST, STUDENT_CONFIG
 from preorder_nn.core.errors import InputError, PreorderError
+from preorder_nn.core.io.folders import own_folder
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.reorderer import digest
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.progress import progress
 from preorder_nn.student.backends.torch_scorer import TorchScorer
 from preorder_nn.student.building import calibrate, initial_network, save_student
-from preorder_nn.student.folder import WEIGHTS_FILE
+from preorder_nn.student.folder import VOCABULARY_FILE, WEIGHTS_FILE
 from preorder_nn.student.model import PointerNetwork
 from preorder_nn.student.network.frozen import FrozenVocabulary
 from preorder_nn.student.train.batches import Batch, TrainingData
@@ -38,19 +41,20 @@ from preorder_nn.student.train.optimization import (
     set_learning_rates,
     take_step,
 )
-from preorder_nn.student.train.recipe import StudentRecipe
+from preorder_nn.student.train.recipe import StudentRecipe, Training
 from preorder_nn.student.train.validation import DevSet
 from preorder_nn.student.train.verdict import Verdict
 
 STATE_FILE = "resume/state.safetensors"
 LOG_FILE = "training.json"
 
+_OTHER_FILES = (STATE_FILE, LOG_FILE, VOCABULARY_FILE, "tokenizer.json", "tokenizer_config.json")
 _CALIBRATION_BATCHES = 8
 _SECONDS_BETWEEN_SAVES = 120
 _LABELLING_TIMEOUT = timedelta(hours=48)  # the other ranks wait while the first one labels
 
 
-class _Objective(torch.nn.Module):
+class Objective(torch.nn.Module):
     """The network with its losses, so that one wrapper distributes both."""
 
     def __init__(self, network: PointerNetwork) -> None:
@@ -75,14 +79,54 @@ def train_student(recipe: StudentRecipe, workers: int | None = None) -> list[Ver
         os.environ.setdefault(variable, "8192")
     _forget_accelerate_state()
     try:
-        with sharing_vectors():
-            run = _Run(recipe, workers)
+        accelerator = _accelerator(recipe.training)
+        with ExitStack() as stack:
+            if accelerator.is_main_process:
+                stack.enter_context(
+                    own_folder(recipe.output, writes=_OTHER_FILES, is_ours=holds_model_or_run)
+                )
+            stack.enter_context(sharing_vectors())
+            run = _Run(recipe, accelerator, workers)
             run.train()
-        stored = run.record.get("verdicts", []) if run.accelerator.is_main_process else []
-        run.accelerator.end_training()
-        return [Verdict(**one) for one in stored]
+        verdicts = run.verdicts() if accelerator.is_main_process else []
+        accelerator.end_training()
+        return verdicts
     finally:
         _forget_accelerate_state()
+
+
+def _accelerator(settings: Training) -> Accelerator:
+    device = resolve_device(settings.device)
+    if settings.precision == "fp16" and device.type == "cpu":
+        raise PreorderError("training.precision: fp16 needs a GPU; use bf16 or fp32")
+    if device.index is not None:
+        if int(os.environ.get("WORLD_SIZE", "1")) > 1:
+            raise PreorderError(
+                f"training.device: each rank takes a device of its own, so give {device.type}"
+            )
+        torch.accelerator.set_device_index(device.index)
+    accelerator = Accelerator(
+        cpu=device.type == "cpu",
+        mixed_precision="no" if settings.precision == "fp32" else settings.precision,
+        kwargs_handlers=[
+            InitProcessGroupKwargs(backend=None, timeout=_LABELLING_TIMEOUT),
+            # A pretrained encoder may have parts that we never call, such as BERT's pooler.
+            DistributedDataParallelKwargs(find_unused_parameters=True),
+        ],
+    )
+    if accelerator.device.type != device.type:
+        cause = f"Accelerate's environment variables choose {accelerator.device}"
+        raise PreorderError(f"training.device: {settings.device} is {device} here, but {cause}")
+    if accelerator.is_main_process:
+        where = describe_device(accelerator.device if device.index is None else device)
+        ranks = f", with {accelerator.num_processes} ranks" if accelerator.num_processes > 1 else ""
+        tqdm.write(f"training on {where} in {settings.precision}{ranks}", sys.stderr)
+    return accelerator
+
+
+def holds_model_or_run(folder: Path) -> bool:
+    """Whether training may go on there depends on its recipe."""
+    return (folder / STUDENT_CONFIG).exists() or (folder / STATE_FILE).exists()
 
 
 def _forget_accelerate_state() -> None:
@@ -104,20 +148,8 @@ def _refuse_finished_model(recipe: StudentRecipe, key: str) -> None:
 
 
 class _Run:
-    def __init__(self, recipe: StudentRecipe, workers: int | None) -> None:
-        self.recipe, self.settings = recipe, recipe.training
-        has_gpu = torch.accelerator.is_available()
-        if self.settings.mixed_precision == "fp16" and not has_gpu:
-            raise PreorderError("training.mixed_precision: fp16 needs a GPU; use bf16 or 'no'")
-        self.accelerator = Accelerator(
-            cpu=not has_gpu,
-            mixed_precision=self.settings.mixed_precision,
-            kwargs_handlers=[
-                InitProcessGroupKwargs(backend=None, timeout=_LABELLING_TIMEOUT),
-                # A pretrained encoder may have parts that we never call, such as BERT's pooler.
-                DistributedDataParallelKwargs(find_unused_parameters=True),
-            ],
-        )
+    def __init__(self, recipe: StudentRecipe, accelerator: Accelerator, workers: int | None) -> None:
+        self.recipe, self.settings, self.accelerator = recipe, recipe.training, accelerator
         self.state_path = recipe.output / STATE_FILE
         self.record = self._starting_record()
         with self.accelerator.main_process_first():
@@ -141,22 +173,14 @@ class _Run:
             load_state(self.state_path, self.network, self.optimizers)
             if self.scaler is not None and "scaler" in self.record:
                 self.scaler.load_state_dict(self.record["scaler"])
-        self.objective = self.accelerator.prepare(_Objective(self.network))
+        self.objective = self.accelerator.prepare(Objective(self.network))
 
     def _starting_record(self) -> dict[str, Any]:
         plan = self.recipe.model_dump(
             mode="json",
             exclude={"output": True, "cache_dir": True, "exclude": True, "data": {"__all__": {"corpus"}}},
         )
-        # Without the newer keys where they are unused, a run that an earlier release began goes on.
-        newer: list[tuple[dict[str, Any], str, Any]] = [(plan, "embeddings", None)]
-        newer += [(plan, "more_layers", 0), (plan, "targets", {})]
-        newer += [(source, name, None) for source in plan["data"].values() for name in ("trees", "target")]
-        newer += [(plan["network"], name, None) for name in ("frozen_encoder", "frozen_layers")]
-        newer += [(plan["training"], "accumulation", 1), (plan["training"], "dropout", 0)]
-        for part, name, unused in newer:
-            if part[name] == unused:
-                del part[name]
+        del plan["training"]["device"]  # a run may go on elsewhere
         corpora = [source.corpus.key for source in self.recipe.data.values()]
         key = digest(json.dumps([plan, corpora, self.accelerator.num_processes]))
         if not self.state_path.exists():
@@ -197,6 +221,10 @@ class _Run:
                 save_state(self.state_path, self.network, self.optimizers, self.record)
         self.accelerator.wait_for_everyone()
 
+    def verdicts(self) -> list[Verdict]:
+        stored = zip(self.record["verdicts"], self.record["sample_orders"], strict=True)
+        return [self.dev_sets[one["name"]].with_samples(Verdict(**one), orders) for one, orders in stored]
+
     def _update(self, batches: list[Batch], step: int) -> float:
         if self.network.config.encoder or self.settings.dropout:
             torch.manual_seed(self.settings.seed + step)  # dropout, too, must repeat on resuming
@@ -221,23 +249,24 @@ class _Run:
 
     def _validate(self, loss: float) -> None:
         self.network.eval()
-        verdicts = [
+        judged = [
             dev.judge(name, TorchScorer(self.network, dev.target), self.recipe.decoding)
             for name, dev in self.dev_sets.items()
         ]
+        verdicts = [verdict for verdict, _ in judged]
         scores = {one.name: one.student for one in verdicts}
         tau = round(mean(score["tau"] for score in scores.values()), 3)
         history, step = self.record["history"], self.record["step"]
         if all(tau >= earlier["tau"] for earlier in history):
             self.record |= {"best_step": step, "verdicts": list(map(asdict, verdicts))}
+            self.record["sample_orders"] = [orders for _, orders in judged]
             if not self.network.config.frozen_encoder:  # such a student never runs in int8
                 batches = islice(self.data.batches(), max(_CALIBRATION_BATCHES, len(self.recipe.targets)))
                 calibrate(self.network, (batch.sentences for batch in batches))
             save_student(self.network, self.recipe.output)
         history.append({"step": step, "loss": round(loss, 4), "tau": tau, "dev": scores})
-        # The log is shared with the model, so it holds none of the user's text.
-        shared = [one | {"samples": []} for one in self.record.get("verdicts", [])]
-        log = self.record | {"verdicts": shared, "data": self.data.sizes}
+        log = self.record | {"device": describe_device(self.accelerator.device), "data": self.data.sizes}
+        del log["sample_orders"]
         write_lines(self.recipe.output / LOG_FILE, [json.dumps(log, indent=1)])
         report = "; ".join(
             f"{one.name} tau {one.student['tau']:.2f} frs {one.student['frs']:.2f} "

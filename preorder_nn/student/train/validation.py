@@ -1,11 +1,12 @@
 """Score a network on a recipe's dev sets."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from preorder_nn.student.backends.inference import WordPairScorer, find_orders
 from preorder_nn.student.train.labels import LabelledCorpus
 from preorder_nn.student.train.recipe import Decoding, StudentRecipe, TrainingCorpus
-from preorder_nn.student.train.verdict import Verdict
+from preorder_nn.student.train.verdict import Verdict, sample_rows, samples_of
 
 
 class DevSet:
@@ -25,8 +26,13 @@ class DevSet:
         ]
 
     def score(self, scorer: WordPairScorer, decoding: Decoding) -> dict[str, float]:
-        return self.judge("", scorer, decoding).student
+        return self.judge("", scorer, decoding)[0].student
 
-    def judge(self, name: str, scorer: WordPairScorer, decoding: Decoding) -> Verdict:
+    def judge(self, name: str, scorer: WordPairScorer, decoding: Decoding) -> tuple[Verdict, list[list[int]]]:
+        """A verdict that can be stored, since it holds no text, and the orders of its samples."""
         orders = find_orders(scorer, self.sentences, decoding.decoder, decoding.beam_size, decoding.cohesion)
-        return Verdict.of(name, self.sentences, self.links, orders)
+        verdict = replace(Verdict.of(name, self.sentences, self.links, orders), samples=[])
+        return verdict, [list(map(int, orders[row])) for row in sample_rows(self.sentences)]
+
+    def with_samples(self, verdict: Verdict, orders: list[list[int]]) -> Verdict:
+        return replace(verdict, samples=samples_of(self.sentences, orders))

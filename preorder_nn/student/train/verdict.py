@@ -12,6 +12,17 @@ _SAMPLE_WORDS = range(6, 21)  # enough to show an order, and few enough to take 
 _FEW_LINKS = 0.3
 
 
+def sample_rows(sentences: Sequence[Sequence[str]]) -> list[int]:
+    """The first that are of a readable length, whatever the student makes of them."""
+    return sorted(range(len(sentences)), key=lambda row: len(sentences[row]) not in _SAMPLE_WORDS)[:_SAMPLES]
+
+
+def samples_of(sentences: Sequence[Sequence[str]], orders: Sequence[Sequence[int]]) -> list[list[str]]:
+    """The sentences of `sample_rows`, each as it is and in its order."""
+    rows = zip((sentences[row] for row in sample_rows(sentences)), orders, strict=True)
+    return [[" ".join(words), " ".join(words[at] for at in order)] for words, order in rows]
+
+
 @dataclass
 class Verdict:
     """A student beside source order, on one held-out set. `str` gives it in words.
@@ -50,8 +61,6 @@ class Verdict:
         def rounded(summary: dict[str, Any]) -> dict[str, float]:
             return {key: round(summary[key], 2) for key in ("tau", "frs")}
 
-        # The first that are of a readable length, whatever the student made of them.
-        shown = sorted(zip(sentences, orders, strict=True), key=lambda row: len(row[0]) not in _SAMPLE_WORDS)
         return cls(
             name,
             scored["sentences"],
@@ -59,7 +68,7 @@ class Verdict:
             rounded(summaries[SOURCE_ORDER]),
             rounded(scored),
             {key: [round(end, 2) for end in scored["gain"]["intervals"][key]] for key in ("tau", "frs")},
-            [[" ".join(words), " ".join(words[at] for at in order)] for words, order in shown[:_SAMPLES]],
+            samples_of(sentences, [orders[row] for row in sample_rows(sentences)]),
         )
 
     @property

@@ -57,10 +57,12 @@ def is_header(cells: Sequence[str]) -> bool:
 def named_places(header: Row, source: str | None, target: str | None, path: StrPath) -> tuple[int, int]:
     """Where the word and its translation stand. `source` and `target` are language codes, if known."""
     roles = {at: _role(cell) for at, cell in enumerate(header.cells) if cell and _role(cell) != _OTHER}
+    if source is None and _SOURCE in roles.values():
+        source = ENGLISH  # in "English, Wolof, Source", the last column says where an entry was found
     sources = [at for at, role in roles.items() if role and role in (_SOURCE, source)]
     word = next(iter(sources or (at for at, role in roles.items() if role not in (_TARGET, target or ""))), 0)
     others = [at for at in roles if at != word]
-    others = [at for at in others if roles[at] != _SOURCE] or others  # such as where an entry was found
+    others = [at for at in others if roles[at] != _SOURCE] or others
     wanted = [at for at in others if target and roles[at] == target]
     if not wanted and all(roles[at] in (None, _TARGET) for at in others):
         wanted = [at for at in others if roles[at] == _TARGET][:1]

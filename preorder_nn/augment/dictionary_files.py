@@ -42,7 +42,7 @@ def read_entries(
         places = named_places(rows[titles], source, target, path)
         rows = rows[titles + 1 :]
     elif rows:
-        if titles and _is_title(rows[0], rows[1]):
+        if titles and _is_title(rows[0], rows[1:TOP_ROWS]):
             warn_of_file(
                 path, rows[0].number, f"{rows[0].cells[0]!r:.60} was taken for a title, and left out"
             )
@@ -123,6 +123,7 @@ def _cut_at_spaces(line: str, has_tabs: bool) -> list[str]:
     return [cell.strip() for cell in _BETWEEN.split(line, maxsplit=1)]
 
 
-def _is_title(row: Row, following: Row) -> bool:
-    """One cell of text above the entries. But "The<TAB>" may be an entry itself."""
-    return not row.cells[0][0].islower() and (len(row.cells) == 1 or following.number > row.number + 1)
+def _is_title(row: Row, below: list[Row]) -> bool:
+    """One cell of text above the entries. But "The<TAB>" is an entry among others with capitals."""
+    stands_out = below[0].number > row.number + 1 or all(one.cells[0].islower() for one in below)
+    return not row.cells[0][0].islower() and (len(row.cells) == 1 or stands_out)

@@ -113,7 +113,7 @@ def test_a_dictionary_that_an_earlier_release_saved(read):
     assert read(saved) == {'"': ("「",), "# 1": ("一",), '5"': ("五",), "the": ()}
 
 
-@pytest.mark.parametrize("title", ["My words\n", "Glossary\n", "Glossary\t\n\n"])
+@pytest.mark.parametrize("title", ["My words\n", "Glossary\n", "Glossary\t\n\n", "Glossary\t\n"])
 def test_a_title_without_a_header_is_reported(read, title):
     with pytest.warns(DoubtfulFileWarning, match="line 1: .*title"):
         assert read(title + "dog\t犬\ncat\t猫\n") == {"dog": ("犬",), "cat": ("猫",)}

@@ -11,7 +11,8 @@ from preorder_nn.core.streaming import CHUNK_LINES
 def test_each_field_stays_in_its_row_and_one_rank_warns(tmp_path):
     numbers = range(2 * CHUNK_LINES + 9)
     source, output = tmp_path / "in.tsv", tmp_path / "out.tsv"
-    source.write_text("ja\ten\n" + "".join(f'"{n}\n""x"""\tline {n}!\n' for n in numbers) + "a\tb\tc\n")
+    doubtful = "a\rb\rc\rd\te\n"
+    source.write_text("ja\ten\n" + "".join(f'"{n}\n""x"""\tline {n}!\n' for n in numbers) + doubtful)
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = str(server.getsockname()[1])
     shared = os.environ | {
@@ -31,6 +32,6 @@ def test_each_field_stays_in_its_row_and_one_rank_warns(tmp_path):
     ]
     errors = "".join(rank.communicate(timeout=600)[1] for rank in ranks)
     assert [rank.returncode for rank in ranks] == [0, 0], errors
-    assert errors.count("the row has 3 columns") == 1
+    assert errors.count("several lone") == 1
     rows = "".join(f'"{n}\n""x"""\tline {n} !\n' for n in numbers)
-    assert output.read_text() == f"ja\ten\n{rows}a\tb\tc\n"
+    assert output.read_bytes().decode() == f"ja\ten\n{rows}{doubtful}"

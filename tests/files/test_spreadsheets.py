@@ -103,6 +103,7 @@ def test_reorder_writes_csv_as_it_came(run, write):
         "Yes, go.;a\nNo.;b\n",
         "Yes, go.\ta\nNo.\tb\n",
         '"Yes, go.", a\nNo., b\n',
+        "Yes, go.\t a \nNo.\tb\n",
         '"Yes, go.","a",\r\r\n"No.","b",\r\r\n',
     ],
 )

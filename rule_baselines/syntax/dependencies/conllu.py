@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from preorder_nn.core.errors import InputError
-from preorder_nn.core.io.corpora.records import warn_of_file
+from preorder_nn.core.errors import InputError, warn_of_file
 from preorder_nn.core.io.files import StrPath, read_lines
 from rule_baselines.syntax.dependencies.dependency import MAX_TREE_DEPTH, ROOT, DependencyTree, FailedParse
 from rule_baselines.syntax.dependencies.stanford import to_stanford

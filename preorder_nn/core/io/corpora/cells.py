@@ -183,7 +183,7 @@ def _tab_rows(lines: Iterator[Line], path: StrPath) -> Iterator[Row]:
 
 def _is_spreadsheet(lines: Iterator[Line], path: StrPath, number: int) -> bool:
     """Whether a spreadsheet could have written these lines, and had a reason for its marks."""
-    rows = []
+    rows: list[Row] = []
     try:
         rows += islice(_spreadsheet_rows(lines, path, TAB, is_sure=False), 2 * _QUOTING_SAMPLE)
     except InputError as error:

@@ -36,9 +36,15 @@ def table_fields(
     _, rows = _open_table(path, name, columns, corpus_format)
     for row, places in rows:
         if places:
-            yield tuple(without_guard(row.cells[place]).replace("\n", " ") for place in places)
+            yield tuple(_text_of(row, place) for place in places)
         elif places is not None:
             yield ("",) * len(columns)
+
+
+def _text_of(row: Row, place: int) -> str:
+    cell = row.cells[place]
+    is_padded = row.written[place].startswith(" ")
+    return (cell.strip(" ") if is_padded else without_guard(cell)).replace("\n", " ")
 
 
 def table_records(path: StrPath, name: str, corpus_format: CorpusFormat, written_as: str) -> Iterator[Record]:

@@ -26,7 +26,17 @@ def main(english: Path, source: Path, target: Path, model: str = "en-sov", pairs
             write_lines(side, islice(read_lines(path), pairs))
         write_lines(part, islice(read_lines(english), lines // SHARE_FOR_MEMORY))
         common = ("-m", model, "-o", output)
-        gloss = ("--source", sides[0], "--target", sides[1], "--cache-dir", Path(scratch, "cache"), *common)
+        gloss = (
+            "--method",
+            "gloss",
+            "--source",
+            sides[0],
+            "--target",
+            sides[1],
+            "--cache-dir",
+            Path(scratch, "cache"),
+            *common,
+        )
         run_command("reorder", sides[0], *common)  # compiles the decoder once
         reordering = run_command("reorder", english, *common)
         learning = run_command("augment", english, *gloss)

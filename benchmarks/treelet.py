@@ -15,6 +15,7 @@ from preorder_nn.experiments.recipe import Recipe, load_recipe
 from preorder_nn.phrase_based.engines import open_system
 from preorder_nn.pipeline.corpus import prepare_corpus
 from preorder_nn.pipeline.preordering import BASELINE
+from preorder_nn.translators.treelet import TreeletStages
 
 JUMP_LIMIT = 6
 TIMED = ("parses-*", "compare/treelet-*", "compare/moses-decoding-*")
@@ -30,7 +31,7 @@ def measure(recipe: Recipe) -> None:
     check_recipe(recipe)
     stages = Stages(recipe.cache_dir)
     study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
-    treelet = recipe.kinds["treelet"].stages(study)  # type: ignore[attr-defined]
+    treelet = TreeletStages.of(recipe.kinds["treelet"].job(study))  # type: ignore[attr-defined]
     steps = {
         "Parsing, aligning and Model 1": treelet.analysis,
         "Treelet pairs, order model and language model": lambda: treelet.models,

@@ -19,14 +19,18 @@ if TYPE_CHECKING:
     from preorder_nn.hf.inputs.mapping import Preorder
     from preorder_nn.hf.modeling.loading import load_translation_model
     from preorder_nn.hf.modeling.models import equip
-    from preorder_nn.hf.translation import Translator, translate
+    from preorder_nn.hf.translation import Translator
     from preorder_nn.student.from_pairs.training import train
+    from preorder_nn.translators.base import Decoding
+    from preorder_nn.translators.registry import open_translator
+    from preorder_nn.translators.translating import translate
 
 
 # Imported on first use, so that `import preorder_nn` stays free of torch and transformers.
 _LAZY = {
     "Augment": "preorder_nn.augment.mapping",
     "DataCollatorForPreordering": "preorder_nn.hf.inputs.collator",
+    "Decoding": "preorder_nn.translators.base",
     "Preorder": "preorder_nn.hf.inputs.mapping",
     "Translator": "preorder_nn.hf.translation",
     "align": "preorder_nn.alignment.aligner",
@@ -35,13 +39,15 @@ _LAZY = {
     "learn_synthesizer": "preorder_nn.augment.learning",
     "mix_synthetic": "preorder_nn.augment.mixing",
     "load_translation_model": "preorder_nn.hf.modeling.loading",
-    "translate": "preorder_nn.hf.translation",
+    "open_translator": "preorder_nn.translators.registry",
+    "translate": "preorder_nn.translators.translating",
 }
 
 __all__ = [
     "Augment",
     "BaseReorderer",
     "DataCollatorForPreordering",
+    "Decoding",
     "InputError",
     "Preorder",
     "PreorderError",
@@ -57,6 +63,7 @@ __all__ = [
     "load",
     "load_translation_model",
     "mix_synthetic",
+    "open_translator",
     "reorder_with_spans",
     "train",
     "translate",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from preorder_nn.augment.synthesis import Synthesizer, warn_of_gaps
+from preorder_nn.augment.base import Synthesizer, warn_of_gaps
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.hf.inputs.columns import as_python, read_field, split_name
 from preorder_nn.hf.inputs.threads import WorkerThreadLimit

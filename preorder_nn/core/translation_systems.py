@@ -19,6 +19,7 @@ class TextSettings(Schema):
     target_language: str
     pretokenized: bool = False
     lowercase: bool = False
+    splitter_version: int = 3  # that of the systems which were saved without one
 
 
 class TranslatedLine(NamedTuple):

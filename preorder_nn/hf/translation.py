@@ -3,17 +3,21 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import zip_longest
 from os import PathLike
 from typing import Any
 
 import torch
 
+from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
 from preorder_nn.core.io.files import StrPath
+from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.reordering import Spacing, check_spacing
 from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.text.carrying import RealLines, SentenceError
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence
 from preorder_nn.hf.generation import Generated, generate_from_prompts, generate_from_sources
 from preorder_nn.hf.inputs.columns import as_python
@@ -31,27 +35,19 @@ from preorder_nn.hf.modeling.models import is_equipped
 from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
 from preorder_nn.hf.modeling.record import Record, read_record
 from preorder_nn.hf.modeling.reorderers import as_reorderer
+from preorder_nn.hf.vocabulary import UnreadableSpans
 
 BATCH_SIZE = 32
 
 _BATCHES_SORTED_TOGETHER = 32
+_TOKENS_FOR_A_SENTENCE = 128  # of a batch; longer sentences go in smaller batches
+_LONGEST_SOURCE = 1024  # for a model that has no limit of its own, since attention's memory is quadratic
 _ENDED: Any = object()
 _DTYPES = ("auto", "float32", "bfloat16", "float16")
 _UNTOUCHED = (
     "the model records no pre-ordering, so it reads each source as it is. If it was trained on reordered "
     "text, name that reorderer (-m, or reorderer=); if it needs a prefix or a prompt, give that"
 )
-
-
-class SentenceError(PreorderError):
-    """A fault of one sentence. The caller may know which file that came from."""
-
-    def __init__(self, number: int, cause: str) -> None:
-        super().__init__(number, cause)
-        self.number, self.cause = number, cause
-
-    def __str__(self) -> str:
-        return f"line {self.number} {self.cause}"
 
 
 def translate(
@@ -61,14 +57,7 @@ def translate(
     orders: Iterable[Order | None] | None = None,
     **options: Any,
 ) -> list[str | None]:
-    """One translation for each sentence. An empty one gives "", and `None` gives `None`.
-
-    Args:
-        model: A folder, a Hub id or a model.
-        sentences: The sources in their own order, as strings or lists of words.
-        orders: One permutation or `Reordering` for each sentence, in place of a reorderer.
-        **options: Those of `Translator`, such as `num_beams` or `device`.
-    """
+    """`preorder_nn.translate`, for a Hugging Face model. `options` are those of `Translator`."""
     return list(Translator(model, **options).stream(sentences, orders))
 
 
@@ -81,9 +70,13 @@ class Translator:
             if it is given a reorderer or orders.
         tokenizer: Needed with a loaded model. By default the one in the folder.
         reorderer: By default the one that the model records.
-        batch_size: Sentences in one call of `generate`.
-        device: By default the model stays where it is.
-        truncate: Cut a source that is too long for the model, with a warning, in place of an error.
+        batch_size: Sentences in one call of `generate`, with up to 128 source tokens for each: longer ones go
+            in smaller batches.
+        device: "auto" takes a GPU if there is one. By default the model stays where it is.
+        whole_lines: Do not cut a line into sentences. By default only a decoder-only model reads whole lines.
+            Lists of words, pretokenized text and sources with orders are never cut.
+        truncate: Cut a source that is too long for the model, with a warning, in place of an error. A
+            model with no limit of its own, such as T5, is given 1,024 tokens.
         dtype: "float32", "bfloat16", "float16", or "auto" for that of the saved weights. By default float32
             on a CPU, and "auto" elsewhere.
         revision: A branch, tag or commit on the Hub.
@@ -114,6 +107,7 @@ class Translator:
         spacing: Spacing | None = None,
         source_code: str | None = None,
         target_code: str | None = None,
+        whole_lines: bool | None = None,
         **generation: Any,
     ) -> None:
         if batch_size < 1:
@@ -123,6 +117,7 @@ class Translator:
                 "translate gives one text for each sentence; for more, call generate yourself"
             )
         where = {key: generation.pop(key) for key in HUB_OPTIONS if key in generation}
+        device = device and str(resolve_device(str(device)))
         self.model, self.tokenizer = _open(model, tokenizer, device, dtype, where | {"revision": revision})
         if batch_size > 1 and self.model.dtype in (torch.bfloat16, torch.float16):
             message = (
@@ -142,7 +137,9 @@ class Translator:
         self.batch_size, self.truncate, self.generation = batch_size, truncate, generation
         self._given_reorderer = reorderer
         self._reorderer: Reorderer | None = None
-        self._limit = length_limit(self.model.config)
+        self._limit = length_limit(self.model.config) or _LONGEST_SOURCE
+        self._whole_lines = record.prompt is not None if whole_lines is None else whole_lines
+        self._unreadable = UnreadableSpans(self.tokenizer)
         self._encoder: SourceEncoder | PromptEncoder
         if record.prompt is None:
             self._encoder = SourceEncoder(self.tokenizer, record.mode, record.prefix, record.separator)
@@ -150,8 +147,7 @@ class Translator:
             self._encoder = PromptEncoder(
                 self.tokenizer, record.mode, record.prompt, record.prefix, record.separator
             )
-            if self._limit is not None:  # the translation needs positions too
-                self._limit -= self._limit // 4
+            self._limit -= self._limit // 4  # the translation needs positions too
 
     @property
     def folders(self) -> list[StrPath]:
@@ -203,20 +199,40 @@ class Translator:
         self._settle_reorderer(has_orders=orders is not None)
         cut: Counter[str] = Counter()
         lines = enumerate(_side_by_side(sentences, orders), start=1)
+        splitter = getattr(self._reorderer, "splitter", None) or self.record.splitter
+        real_lines = RealLines(
+            partial(self._translate_sentences, cut), None if self._whole_lines else splitter, self._unreadable
+        )
         for window in chunked(lines, self.batch_size * _BATCHES_SORTED_TOGETHER):
-            rows = self._encode([line for line in window if _has_words(line[1][0])], orders is not None)
-            cut["sources were too long for the model and lost words"] += sum(
-                row.truncated for row in rows.values()
-            )
-            translations: dict[int, str] = {}
-            for numbers in chunked(sorted(rows, key=lambda number: -len(rows[number].ids)), self.batch_size):
-                texts, unfinished = self._generate([rows[number] for number in numbers])
-                translations.update(zip(numbers, texts, strict=True))
-                cut["translations reached the length limit; see max_new_tokens"] += unfinished
+            filled = [line for line in window if _has_words(line[1][0])]
+            if window[0][0] == 1:
+                check_script(self._reorderer, (sentence for _, (sentence, _) in filled))
+            # An order and a list fix the words, so only other text can be cut or given stand-ins.
+            raw = {number: one for number, (one, _) in filled if orders is None and isinstance(one, str)}
+            fixed = [line for line in filled if line[0] not in raw]
+            texts = self._translate_rows(self._encode(fixed, orders is not None), cut)
+            translations = real_lines(raw) | dict(zip((number for number, _ in fixed), texts, strict=True))
             for number, (sentence, _) in window:
                 yield None if sentence is None else translations.get(number, "")
         for what, count in (+cut).items():
             warnings.warn(f"{count} {what}", PreorderWarning, stacklevel=2)
+
+    def _translate_sentences(self, cut: Counter[str], sentences: list[str], numbers: list[int]) -> list[str]:
+        lines = [(number, (sentence, None)) for number, sentence in zip(numbers, sentences, strict=True)]
+        return self._translate_rows(self._encode(lines, has_orders=False), cut)
+
+    def _translate_rows(self, rows: list[Encoded], cut: Counter[str]) -> list[str]:
+        cut["sources were too long for the model and lost words"] += sum(row.truncated for row in rows)
+        waiting, translations = sorted(range(len(rows)), key=lambda at: -len(rows[at].ids)), [""] * len(rows)
+        while waiting:
+            fitting = self.batch_size * _TOKENS_FOR_A_SENTENCE // max(len(rows[waiting[0]].ids), 1)
+            size = min(max(fitting, 1), self.batch_size)
+            batch, waiting = waiting[:size], waiting[size:]
+            texts, unfinished = self._generate([rows[at] for at in batch])
+            cut["translations reached the length limit; see max_new_tokens"] += unfinished
+            for at, text in zip(batch, texts, strict=True):
+                translations[at] = text
+        return translations
 
     def _settle_reorderer(self, has_orders: bool) -> None:
         has_reorderer = self._given_reorderer is not None
@@ -238,7 +254,7 @@ class Translator:
         elif self._reorderer is None:
             self._reorderer = reorderer_for(self.record, self._given_reorderer)
 
-    def _encode(self, lines: list[tuple[int, tuple[Any, Any]]], has_orders: bool) -> dict[int, Encoded]:
+    def _encode(self, lines: list[tuple[int, tuple[Any, Any]]], has_orders: bool) -> list[Encoded]:
         sentences = [sentence for _, (sentence, _) in lines]
         results: Sequence[Any] = [None] * len(lines)
         if has_orders:
@@ -249,10 +265,8 @@ class Translator:
             SourceSentence(*one, max_length=self._limit, spacing=self.record.spacing)
             for one in zip(sentences, results, strict=True)
         ]
-        rows = dict(
-            zip((number for number, _ in lines), self._encoder(sources) if lines else [], strict=True)
-        )
-        for number, row in rows.items():
+        rows = list(self._encoder(sources)) if lines else []
+        for (number, _), row in zip(lines, rows, strict=True):
             if row.truncated and not self.truncate:
                 raise SentenceError(
                     number,

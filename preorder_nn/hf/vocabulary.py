@@ -1,37 +1,128 @@
-"""Characters that a pretrained tokenizer cannot write: how common they are, and adding them.
+"""A new vocabulary that loses nothing, and the characters that a pretrained one cannot read or write.
 
-`add_tokens` will not do, since SentencePiece then starts a new word after each added token, and decoding
-puts a space there. So the characters become pieces of the tokenizer's own model.
+To add those, `add_tokens` will not do, since SentencePiece then starts a new word after each added token,
+and decoding puts a space there. So the characters become pieces of the tokenizer's own model.
 """
 
 import json
-from collections.abc import Iterable, Iterator
-from functools import cache
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
+import regex
 import torch
 from sentencepiece import sentencepiece_model_pb2
-from tokenizers import Tokenizer
+from tokenizers import Tokenizer, decoders, models, normalizers, pre_tokenizers, processors, trainers
+from transformers import PreTrainedTokenizerFast
 
 from preorder_nn.core.errors import PreorderError
+from preorder_nn.core.runtime.memo import Memo
 from preorder_nn.core.runtime.parallel import chunked
+from preorder_nn.core.text.line import Span
 
 _TEXTS_AT_ONCE = 1000
+_END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
+_SPACE_MARK, _LITERAL_SPACE_MARK = "▁", "\U0010f581"  # the second is for private use
+_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=SA}"
+# A word, or one character of a script without spaces, or a symbol with all that makes it one emoji.
+_UNIT = regex.compile(
+    rf"(?V1)[[\p{{L}}\p{{N}}]--[{_UNSPACED}]][[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}]]*|(?=[\p{{L}}\p{{S}}])\X"
+)
+
+
+def learn_vocabulary(
+    texts: Iterable[str], size: int, special_tokens: Sequence[str] = (), max_length: int = 1024
+) -> PreTrainedTokenizerFast:
+    """A tokenizer for a new model, which gives each of `texts` back as it was, but for a leading space.
+
+    It is byte-pair encoding within words, so the order of the words cannot change their pieces. Nothing is
+    normalised and no character is left out, so "²", joiners and rare letters stay.
+
+    Args:
+        texts: The sources and the targets of training.
+        size: The number of tokens. A text with more different characters gets a token for each.
+        special_tokens: Further ones, after "</s>", "<unk>" and "<pad>", which have the ids 0, 1 and 2.
+        max_length: The most tokens that the model takes.
+    """
+    pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
+    pieces.normalizer = normalizers.Replace(_SPACE_MARK, _LITERAL_SPACE_MARK)
+    pieces.pre_tokenizer = pre_tokenizers.Metaspace()
+    pieces.decoder = decoders.Sequence(
+        [decoders.Metaspace(), decoders.Replace(_LITERAL_SPACE_MARK, _SPACE_MARK)]
+    )
+    special = [_END, _UNKNOWN, _PAD, *special_tokens]
+    pieces.train_from_iterator(
+        texts, trainers.BpeTrainer(vocab_size=size, special_tokens=special, show_progress=False)
+    )
+    pieces.post_processor = processors.TemplateProcessing(
+        f"$A {_END}", special_tokens=[(_END, special.index(_END))]
+    )
+    return PreTrainedTokenizerFast(
+        tokenizer_object=pieces,
+        eos_token=_END,
+        unk_token=_UNKNOWN,
+        pad_token=_PAD,
+        model_max_length=max_length,
+        model_input_names=["input_ids", "attention_mask"],
+        clean_up_tokenization_spaces=False,
+    )
 
 
 def unknown_share(tokenizer: Any, targets: Iterable[str]) -> float:
-    """The share of the targets' tokens that are unknown, from 0 to 1. Special tokens do not count.
+    """The share of the targets' tokens that a model cannot learn to write, from 0 to 1.
+
+    Those are the unknown tokens, and one for each character that the tokenizer drops or turns into another,
+    as it may turn "²" into "2". Special tokens and white space do not count.
 
     Args:
         tokenizer: The model's tokenizer.
         targets: The texts that the model is to write.
     """
-    wanted, unknown, total = unknown_id(tokenizer), 0, 0
-    for _, ids in _tokenized(tokenizer, targets):
-        unknown, total = unknown + sum(token == wanted for token in ids), total + len(ids)
-    return unknown / total if total else 0.0
+    wanted, is_rewritten, lost, total = unknown_id(tokenizer), Memo(partial(rewrites, tokenizer)), 0, 0
+    for text, ids in _tokenized(tokenizer, targets):
+        rewritten = sum(map(is_rewritten.__getitem__, unicodedata.normalize("NFC", text)))
+        lost, total = (
+            lost + min(sum(token == wanted for token in ids) + rewritten, len(ids)),
+            total + len(ids),
+        )
+    return lost / total if total else 0.0
+
+
+def rewrites(tokenizer: Any, character: str) -> bool:
+    """Whether the tokenizer drops a character or turns it into another, with no unknown token to show it."""
+    [(_, ids)] = _tokenized(tokenizer, [f"1{character}1"])
+    if character.isspace() or unknown_id(tokenizer) in ids:
+        return False
+    return character not in unicodedata.normalize("NFC", tokenizer.decode(ids))
+
+
+class UnreadableSpans:
+    """Finds the words and symbols of a source for which the tokenizer has an unknown token."""
+
+    def __init__(self, tokenizer: Any) -> None:
+        self._tokenizer, self._unknown = tokenizer, unknown_id(tokenizer)
+
+    def __call__(self, text: str) -> list[Span]:
+        if self._unknown is None or self._unknown not in self._ids([text])[0]:
+            return []
+        # Text that spells a special token, such as a language's code, is read as that.
+        special = (
+            regex.finditer(regex.escape(token), text) for token in self._tokenizer.added_tokens_encoder
+        )
+        read = {place for found in special for one in found for place in range(*one.span())}
+        units = [one for one in _UNIT.finditer(text) if one.start() not in read]
+        ids = self._ids([one[0] for one in units]) if units else []
+        spans: list[Span] = []
+        for unit in (one for one, own in zip(units, ids, strict=True) if self._unknown in own):
+            is_next = spans and not text[spans[-1][1] : unit.start()].strip()
+            spans.append((spans.pop()[0] if is_next else unit.start(), unit.end()))
+        return spans
+
+    def _ids(self, texts: list[str]) -> list[list[int]]:
+        return self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]
 
 
 def unknown_id(tokenizer: Any) -> int | None:

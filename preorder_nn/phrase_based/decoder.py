@@ -33,7 +33,7 @@ _SIDE_FILES = {
     "trgsegmlentable": "Geometric",
     "trgcutstable": "0.999",
 }
-_FUTURE_COST_WITH_DISTORTION = 6
+_NO_FUTURE_COST, _FUTURE_COST_WITH_DISTORTION = 0, 6
 
 
 def write_side_files(prefix: Path) -> None:
@@ -52,9 +52,10 @@ class Decoder:
             (language_model, self._model.load_language_model),
         ]:
             if not load(str(path)):
-                raise InputError(path.parent, None, "Thot cannot load this stage; delete it and run again")
+                raise InputError(
+                    path.parent, None, "Thot cannot load these files; delete them and train again"
+                )
         self._model.w, self._model.a = settings.translation_options, settings.max_phrase_words
-        self._model.heuristic = _FUTURE_COST_WITH_DISTORTION
 
     def n_best(
         self,
@@ -66,10 +67,12 @@ class Decoder:
     ) -> list[list[Candidate]]:
         """At least one candidate a sentence, with unweighted features."""
         self._model.weights, self._model.non_monotonicity = list(weights), jump_limit
+        # Without jumps, rival hypotheses have the same words left, so estimating their cost is waste.
+        self._model.heuristic = _FUTURE_COST_WITH_DISTORTION if jump_limit else _NO_FUTURE_COST
         search = import_thot().translation.SmtDecoder(self._model)
         search.s, search.is_breadth_first = stack_size, True
         lists = []
-        for number, words in enumerate(progress(sentences, "decoding"), start=1):
+        for number, words in enumerate(progress(sentences, "decoding") if size > 1 else sentences, start=1):
             pieces = list(chunked(escape(words), MAX_WORDS))
             found = [search.translate_n(" ".join(piece), size if len(pieces) == 1 else 1) for piece in pieces]
             if not all(found):

@@ -1,8 +1,9 @@
-"""Minimum error rate training (Och 2003): exact line searches for BLEU over pooled n-best lists.
+"""Minimum error rate training (Och 2003): exact line searches for a score over pooled n-best lists.
 
 It knows nothing of the decoder, so it tunes any system that gives n-best lists with their features.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ _MAX_PASSES = 4
 _LEAST_GAIN = 0.005
 _NEAR = 0.01  # of a weight's range; a line search ends in the middle of an interval, so just short of a bound
 
+Metric = Callable[[np.ndarray], np.ndarray]  # from summed statistics, along the last axis, to a score
+
 
 class Feature(NamedTuple):
     """A feature's name, its first weight, and the bounds of its weight."""
@@ -28,7 +31,7 @@ class Feature(NamedTuple):
 
 
 class Tuned(NamedTuple):
-    """The weights that decoded best, their BLEU, and the BLEU of each round."""
+    """The weights that decoded best, their score by the pool's metric, and that of each round."""
 
     bleu: float
     weights: list[float]
@@ -41,22 +44,24 @@ class Candidate(NamedTuple):
 
 
 class Pool:
-    """The candidates that each dev sentence has had so far, with their BLEU statistics."""
+    """The candidates that each dev sentence has had so far, with their statistics for `metric`."""
 
-    def __init__(self, size: int, statistics: Callable[[int, str], Sequence[float]]) -> None:
-        self._statistics = statistics
+    def __init__(
+        self, size: int, statistics: Callable[[int, str], Sequence[float]], metric: Metric = bleu_of
+    ) -> None:
+        self._statistics, self.metric = statistics, metric
         self._known: list[dict[str, Sequence[float]]] = [{} for _ in range(size)]
         self._candidates: list[dict[Candidate, None]] = [{} for _ in range(size)]
 
     def add(self, lists: Sequence[Sequence[Candidate]]) -> float:
-        """Take one n-best list a sentence. Returns the BLEU of their first entries."""
+        """Take one n-best list a sentence. Returns the score of their first entries."""
         for index, (known, candidates) in enumerate(zip(self._known, lists, strict=True)):
             for candidate in candidates:
                 if candidate.text not in known:
                     known[candidate.text] = self._statistics(index, candidate.text)
                 self._candidates[index][candidate] = None
         firsts = [known[candidates[0].text] for known, candidates in zip(self._known, lists, strict=True)]
-        return float(bleu_of(np.sum(firsts, axis=0)))
+        return float(self.metric(np.sum(firsts, axis=0)))
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         """Features and statistics, [sentence, candidate, ...]. A short list repeats its first entry."""
@@ -76,6 +81,7 @@ def tune(
     bounds: Sequence[tuple[float, float]],
     rounds: int,
     random: np.random.Generator,
+    deadline: float | None = None,
 ) -> Tuned:
     """Decode and optimise in turn, until the weights repeat or the rounds are over.
 
@@ -86,11 +92,14 @@ def tune(
         bounds: The lowest and highest value of each weight. Equal ones fix it.
         rounds: The most times that the dev set is decoded.
         random: Draws the restarts and directions.
+        deadline: A time of `time.monotonic`, after which no further round begins.
     """
     weights = list(start)
     tried: list[tuple[float, list[float]]] = []
     for _ in range(rounds):
         if tried:
+            if deadline is not None and time.monotonic() > deadline:
+                break
             weights = optimize(pool, max(tried)[1], bounds, random)
             if any(weights == earlier for _, earlier in tried):
                 break
@@ -115,9 +124,14 @@ def find_stuck(features: Sequence[Feature], weights: Sequence[float]) -> dict[st
 
 
 def line_search(
-    scores: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, low: float, high: float
+    scores: np.ndarray,
+    slopes: np.ndarray,
+    statistics: np.ndarray,
+    low: float,
+    high: float,
+    metric: Metric = bleu_of,
 ) -> tuple[float, float]:
-    """The step from `low` to `high` at which `scores + step * slopes` picks the best BLEU; and that BLEU."""
+    """The step from `low` to `high` at which `scores + step * slopes` picks the best; and its score."""
     leaders = (scores + low * slopes).argmax(axis=1)
     found = np.array(_changes_of_leader(scores, slopes, leaders, float(high))).reshape(-1, 4)
     rows, previous, following = found[:, 1:].astype(int).T
@@ -125,7 +139,7 @@ def line_search(
     changes = np.vstack([totals, statistics[rows, following] - statistics[rows, previous]])
     starts = np.append(low, np.maximum(found[:, 0], low))
     order = starts.argsort(kind="stable")
-    starts, bleus = starts[order], bleu_of(changes[order].cumsum(axis=0))
+    starts, bleus = starts[order], metric(changes[order].cumsum(axis=0))
     ends = np.append(starts[1:], high)
     best = np.where(ends - starts > 1e-7, bleus, -1).argmax()
     return float(starts[best] + ends[best]) / 2, float(bleus[best])
@@ -166,14 +180,14 @@ def optimize(
     axes = np.eye(len(start))[lows < highs]
 
     def climb(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        best = float(bleu_of(statistics[np.arange(len(features)), (features @ weights).argmax(1)].sum(0)))
+        best = float(pool.metric(statistics[np.arange(len(features)), (features @ weights).argmax(1)].sum(0)))
         for _ in range(_MAX_PASSES):
             before = best
             for direction in (*axes, *(random.normal(size=axes.shape) * (highs - lows) * (lows < highs))):
                 moving = direction != 0
                 ends = np.sort(np.stack([lows - weights, highs - weights])[:, moving] / direction[moving], 0)
                 line = features @ weights, features @ direction
-                step, bleu = line_search(*line, statistics, ends[0].max(), ends[1].min())
+                step, bleu = line_search(*line, statistics, ends[0].max(), ends[1].min(), pool.metric)
                 if bleu > best:
                     weights, best = weights + step * direction, bleu
             if best - before < _LEAST_GAIN:

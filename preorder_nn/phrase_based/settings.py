@@ -26,6 +26,15 @@ _MOSES_DEFAULTS = {
     "stack_size": 100,
     "moses": {},
 }
+# Chosen on FLORES dev, from English into Bhojpuri.
+_MONOTONE_DEFAULTS: dict[str, Any] = {
+    "jump_limits": [0],
+    "max_phrase_words": 4,
+    "discount": 0.5,
+    "stack_size": 8,
+    "lm_order": 3,
+    "tuning": {"rounds": 8, "n_best": 20},
+}
 # For Thot, where it learns to make synthetic pairs. Chosen on the dev set of `augment-tanaka-ja-thot`.
 _FEW_PAIRS = {"jump_limits": [0, 6], "max_phrase_words": 10, "translation_options": 6, "discount": 0.5}
 
@@ -75,7 +84,7 @@ class Selection(Schema):
 class PhraseBasedSettings(Schema):
     """All systems of a comparison share these, so that only the order of the source differs."""
 
-    engine: Literal["thot", "moses"] = "thot"
+    engine: Literal["thot", "moses", "monotone"] = "thot"
     moses: MosesSettings | None = None
     models: Models = Field(default=["distance"])
     jump_limits: JumpLimits = Field(default=[0, 6])
@@ -95,6 +104,10 @@ class PhraseBasedSettings(Schema):
         if isinstance(settings, dict) and settings.get("engine") == "moses":
             given = {key: value for key, value in settings.items() if (key, value) != ("moses", None)}
             return _MOSES_DEFAULTS | given
+        if isinstance(settings, dict) and settings.get("engine") == "monotone":
+            tuning = settings.get("tuning", {})
+            merged = _MONOTONE_DEFAULTS["tuning"] | tuning if isinstance(tuning, dict) else tuning
+            return _MONOTONE_DEFAULTS | settings | {"tuning": merged}
         return settings
 
     @model_validator(mode="after")
@@ -105,11 +118,13 @@ class PhraseBasedSettings(Schema):
             raise ValueError("monotone tuning cannot weigh jumps; add a limit above 0 to tuning.jump_limits")
         if max(self.smaller_stacks, default=0) >= self.stack_size:
             raise ValueError(f"smaller_stacks has {max(self.smaller_stacks)}, which is not below stack_size")
-        if self.engine == "thot":
+        if self.engine == "monotone" and self.jump_limits != [0]:
+            raise ValueError("the engine monotone never jumps; jump_limits needs engine: thot or moses")
+        if self.engine != "moses":
             if self.moses:
                 raise ValueError("the settings under moses need engine: moses")
             if foreign := [model for model in self.models if model != "distance"]:
-                raise ValueError(f"Thot has no {foreign[0]} model; it needs engine: moses")
+                raise ValueError(f"{self.engine.title()} has no {foreign[0]} model; it needs engine: moses")
         for name, selection in self.only.items():
             for key in ("models", "jump_limits", "smaller_stacks"):
                 if extra := [one for one in getattr(selection, key) or () if one not in getattr(self, key)]:
@@ -155,4 +170,5 @@ class PhraseBasedSettings(Schema):
 
 def for_synthesis(given: Mapping[str, Any]) -> dict[str, Any]:
     """These settings, with the defaults of `augment`."""
-    return {**({"jump_limits": [6]} if given.get("engine") == "moses" else _FEW_PAIRS), **given}
+    by_engine: dict[str, dict[str, Any]] = {"thot": _FEW_PAIRS, "moses": {"jump_limits": [6]}}
+    return {**by_engine.get(str(given.get("engine", "thot")), {}), **given}

@@ -5,19 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.phrase_based.base import Decoded, StatisticalSystem
+from preorder_nn.phrase_based.base import Decoded, StatisticalSystem, Translator
 from preorder_nn.phrase_based.decoder import FEATURES, Decoder, write_side_files
 from preorder_nn.phrase_based.escaping import escape
 from preorder_nn.phrase_based.language_model import train_language_model
 from preorder_nn.phrase_based.mert import Feature, Pool, find_stuck, tune
 from preorder_nn.phrase_based.phrase_table import write_lexicons, write_phrase_table
-from preorder_nn.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.pipeline.settings import HELD_OUT, SPLITS
+from preorder_nn.pipeline.settings import HELD_OUT, SPLITS, SplitName
 
 _VERSION = 2  # of the stages below; raise it when they compute something else from the same inputs
 
@@ -34,31 +33,23 @@ def stuck_weights(weights: Sequence[float], limit: int) -> dict[str, str]:
 
 
 @dataclass
-class ThotTranslator:
-    """A `Translator`. The tables are loaded at the first call, and are left out of a pickle."""
-
-    tables: Path
-    language_model: Path
-    settings: PhraseBasedSettings
-    weights: list[float]
-    jump_limit: int
-    key: str
-    dev_bleu: float | None
+class ThotTranslator(Translator):
+    chunk_lines: ClassVar[int] = 100
 
     def __call__(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
-        lists = self._decoder.n_best(sentences, self.weights, self.jump_limit, self.settings.stack_size, 1)
+        weights = self.weights_of([feature.name for feature in FEATURES])
+        lists = self._decoder.n_best(sentences, weights, self.jump_limit, self.settings.stack_size, 1)
         return [best.text.split() for best, *_ in lists]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_decoder"}
 
     @cached_property
     def _decoder(self) -> Decoder:
-        return Decoder(self.tables, self.language_model, self.settings)
+        return Decoder(self.tables / "tm", self.language_model / "lm", self.settings)
 
 
 class PhraseBasedSystem(StatisticalSystem):
     """The embedded system: our own tables, language model and tuning around Thot's decoder."""
+
+    translator_type = ThotTranslator
 
     def tuning(self, limit: int) -> Stage:
         def work(folder: Path) -> dict[str, Any]:
@@ -71,22 +62,24 @@ class PhraseBasedSystem(StatisticalSystem):
                 _bounds(limit),
                 tuning.rounds,
                 np.random.default_rng(tuning.seed),
+                self.deadline,
             )._asdict()
 
         inputs = [*self._table_inputs, self._language_model.key, self.data.key("dev"), FEATURES]
         return self._run("tuning", limit, inputs + self._tuning_inputs(limit), work)
 
-    def translator(self, limit: int) -> ThotTranslator:
-        paths = self._tables(None).folder / "tm", self._language_model.folder / "lm"
-        return ThotTranslator(*paths, self.settings, jump_limit=limit, **self._tuned(limit))
+    def _folders(self) -> tuple[Path, Path]:
+        return self._tables(None).folder, self._language_model.folder
 
-    def _decode_test(self, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
-        decoder, sources, weights = self._decoder, self._sentences("test"), tuned["weights"]
+    def _named(self, weights: Any) -> dict[str, float]:
+        return {one.name: weight for one, weight in zip(FEATURES, weights, strict=True)}
+
+    def _decode(self, name: SplitName, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
+        decoder, sources, weights = self._decoder, self._sentences(name), tuned["weights"]
         start = time.process_time()
         words = [best.text.split() for best, *_ in decoder.n_best(sources, weights, limit, stack_size, 1)]
-        named = {one.name: weight for one, weight in zip(FEATURES, weights, strict=True)}
         stuck = stuck_weights(weights, self.settings.weights_for(limit))
-        return Decoded(words, time.process_time() - start, named, stuck)
+        return Decoded(words, time.process_time() - start, self._named(weights), stuck)
 
     @cached_property
     def _language_model(self) -> Stage:

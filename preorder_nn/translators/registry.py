@@ -15,7 +15,9 @@ from preorder_nn.translators.folder import MANIFEST, Manifest, StoredReorderer
 from preorder_nn.translators.hugging_face import NEURAL, NEURAL_DECODING, open_model
 
 # Imported on use, since each has heavy dependencies of its own.
-KINDS: dict[str, str] = {
+KINDS = {
+    "phrase-based": "preorder_nn.translators.phrase_based:PhraseBased",
+    "treelet": "preorder_nn.translators.treelet:Treelet",
     NEURAL: "preorder_nn.translators.neural.kind:NeuralTranslators",
 }
 
@@ -72,9 +74,15 @@ def open_translator(name: StrPath, decoding: Decoding | None = None) -> LineTran
     usable = kind.decoding if kind else NEURAL_DECODING
     for unused in (field for field in decoding.given if field not in usable):
         raise PreorderError(f"--{unused.replace('_', '-')} has no effect on {name}, a {kind_name} translator")
-    if decoding.whole_lines is None and (folder / MANIFEST).is_file():
-        decoding = replace(decoding, whole_lines=Manifest.read(folder).whole_lines)
+    if decoding.whole_lines is None:
+        decoding = replace(decoding, whole_lines=reads_whole_lines(name))
     return kind.open(folder, decoding) if kind else open_model(name, decoding)
+
+
+def reads_whole_lines(name: StrPath) -> bool | None:
+    """Whether the translator learned from lines of several sentences. None if its folder does not say."""
+    folder = Path(name).expanduser()
+    return Manifest.read(folder).whole_lines if (folder / MANIFEST).is_file() else None
 
 
 def _has_paragraphs(corpus: PreparedCorpus) -> bool:

@@ -30,7 +30,7 @@ class SourceReader:
 
     def __init__(self, text: TextSettings, parser: str | None = None, cache_dir: Path | None = None) -> None:
         self._lowercase = text.lowercase
-        self._split = WordSplitter(text.pretokenized)
+        self._split = WordSplitter(text.pretokenized, version=text.splitter_version)
         self.parser = SpacyParser(parser, cache_dir)
 
     def __call__(self, lines: Sequence[str]) -> list[list[SourceSentence]]:

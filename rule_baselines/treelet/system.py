@@ -22,7 +22,7 @@ from rule_baselines.treelet.models.trained import TrainedModels, load_models
 from rule_baselines.treelet.sentences import SourceReader
 from rule_baselines.treelet.settings import TrainingSettings, TreeletSettings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 2 added the splitter's version
 MODELS_FILE = "models.safetensors"
 
 _CHUNK_LINES = 200
@@ -122,7 +122,7 @@ class TreeletSystem:
 
     def save(self, folder: StrPath) -> None:
         """Write the system, with its present settings and weights, into `folder`."""
-        current = {"settings": self.settings, "weights": self.weights}
+        current = {"format_version": FORMAT_VERSION, "settings": self.settings, "weights": self.weights}
         manifest = check_options(Manifest, dict(self._saved) | current, "treelet")
         with output_folder(folder) as draft:
             shutil.copyfile(self._folder / MODELS_FILE, draft / MODELS_FILE)

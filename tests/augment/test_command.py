@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from preorder_nn import InputError
-from preorder_nn.augment.methods import PhraseBased
+from preorder_nn.augment.translating import Translating
 from preorder_nn.cli.main import app
 from preorder_nn.core import streaming
 
@@ -14,15 +14,16 @@ ENGLISH, JAPANESE = (
     (SMOKE / f"test.{side}").read_text(encoding="utf-8").splitlines() for side in ("en", "ja")
 )
 PAIRS = ("--source", SMOKE / "train.en", "--target", SMOKE / "train.ja")
-QUICK = ("--method", "phrase-based", "--set", "tuning.rounds=1", "--set", "aligner.model=hmm")
+GLOSS = (*PAIRS, "--method", "gloss")
+QUICK = ("--set", "tuning.rounds=1", "--set", "aligner.model=hmm")
 
 
 @pytest.fixture
 def augment(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments, text=SMOKE / "test.en"):
-        command = ["augment", text, "-o", "out.tsv", "--workers", 1, *arguments]
+    def run(*arguments, text=SMOKE / "test.en", workers=1):
+        command = ["augment", text, "-o", "out.tsv", "--workers", workers, *arguments]
         done = CliRunner().invoke(app, list(map(str, command)), catch_exceptions=False)
         assert done.exit_code == 0, done.output
         return [line.split("\t") for line in Path("out.tsv").read_bytes().decode().split("\n")[:-1]]
@@ -37,16 +38,16 @@ def closeness(rows):
 
 
 def test_pre_ordering_brings_the_gloss_nearer_to_the_real_translation(augment):
-    rows = augment(*PAIRS, "--save-dictionary", "words.tsv")
+    rows = augment(*GLOSS, "--save-dictionary", "words.tsv")
     assert [english for english, _ in rows] == ENGLISH
-    assert closeness(rows) > closeness(augment(*PAIRS, "--dictionary", "words.tsv", "-m", "identity")) + 10
+    assert closeness(rows) > closeness(augment(*GLOSS, "--dictionary", "words.tsv", "-m", "identity")) + 10
 
 
 def test_every_line_gives_one_line_of_two_cells_on_several_cores(augment, monkeypatch):
     monkeypatch.setattr(streaming, "CHUNK_LINES", 2)
     Path("words").write_text("a\tx\nb\ty\n")
     Path("text").write_bytes("a\tb\n\nb\ra\u2028b\r\n \na".encode())
-    assert augment("--dictionary", "words", "-m", "identity", "--workers", 2, text="text") == [
+    assert augment("--dictionary", "words", "-m", "identity", workers=2, text="text") == [
         ["a b", "x y"],
         ["", ""],
         ["b a\u2028b", "y x y"],
@@ -57,7 +58,7 @@ def test_every_line_gives_one_line_of_two_cells_on_several_cores(augment, monkey
 
 def test_a_killed_phrase_based_run_leaves_no_output_and_resumes(augment, monkeypatch):
     monkeypatch.setattr(streaming, "CHUNK_LINES", 10)
-    translate, translated = PhraseBased._translate, []
+    translate, translated = Translating._translate, []
 
     def stop_once(self, lines):
         translated.append(len(lines))
@@ -65,7 +66,7 @@ def test_a_killed_phrase_based_run_leaves_no_output_and_resumes(augment, monkeyp
             raise SystemExit(143)
         return translate(self, lines)
 
-    monkeypatch.setattr(PhraseBased, "_translate", stop_once)
+    monkeypatch.setattr(Translating, "_translate", stop_once)
     with pytest.raises(AssertionError, match="143"):
         augment(*PAIRS, *QUICK)
     assert not list(Path().glob("*out.tsv*"))

@@ -103,7 +103,9 @@ def test_settings_without_effect_are_refused(recipe_of, override, message):
     ],
 )
 def test_settings_for_further_systems_get_a_warning(recipe_of, monkeypatch, settings, unused):
-    monkeypatch.setattr("preorder_nn.augment.methods.check_engine", lambda _: None)  # Moses may be absent
+    monkeypatch.setattr(
+        "preorder_nn.translators.phrase_based.check_engine", lambda _: None
+    )  # Moses may be absent
     override = f"neural.augmentation.phrase_based={json.dumps(settings)}"
     with pytest.warns(PreorderWarning, match=f"^{unused} has no effect"):
         recipe_of(override, name="augment-tanaka-ja-thot").kinds["neural"].check()

@@ -127,7 +127,7 @@ def test_odd_lines_keep_their_places_and_their_unknown_words(saved):
 def test_a_failed_parse_is_translated_in_source_order_and_counted(saved, tmp_path, monkeypatch):
     monkeypatch.setattr(SpacyParser, "parse", lambda _, sentences: list(map(FailedParse, sentences)))
     (tmp_path / "in").write_text("q r s t\n\n")
-    with pytest.warns(PreorderWarning, match="1 of 2 lines had a sentence with no usable parse"):
+    with pytest.warns(PreorderWarning, match="1 sentences had no usable parse"):
         translate(str(saved), tmp_path / "in", tmp_path / "out", workers=1)
     assert (tmp_path / "out").read_text() == "q r s t\n\n"
 
@@ -135,8 +135,8 @@ def test_a_failed_parse_is_translated_in_source_order_and_counted(saved, tmp_pat
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"beams": 4}, "--beams is for neural models"),
-        ({"reorderer": "en-ja"}, "--reorderer is for neural models"),
+        ({"beams": 4}, "--beams has no effect on .* a treelet translator"),
+        ({"reorderer": "identity"}, "--reorderer has no effect on .* a treelet translator"),
         ({"option": ["max_size=3"]}, "max_size was fixed in training, as 2"),
         ({"option": ["nbest=3"]}, "did you mean 'n_best'"),
         ({"option": ["folder=3"]}, "folder: unknown key"),
@@ -151,7 +151,7 @@ def test_translate_refuses_what_it_would_ignore(saved, tmp_path, arguments, mess
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "newer than this release"),
+        ({"format_version": 3}, "newer than this release"),
         ({"system": "treelets"}, "did you mean 'treelet'"),
         ({"weights": {"words": 1}}, "one for each of"),
         ({"models_sha256": "0"}, "models.safetensors: the file is damaged"),

@@ -1,8 +1,6 @@
 """`preorder-nn augment`"""
 
 import shutil
-from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +10,7 @@ from preorder_nn.cli import options
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
-from preorder_nn.core.io.corpora.reader import read_pairs, read_sentences
+from preorder_nn.core.io.corpora.reader import read_sentences
 from preorder_nn.core.io.corpora.writer import open_pairs
 from preorder_nn.core.io.output import refuse_overwriting, refuse_same_outputs
 from preorder_nn.core.languages import ENGLISH
@@ -29,13 +27,15 @@ def augment(
         Path | None, typer.Option(help="The source side of the real pairs, or both sides.")
     ] = None,
     target: Annotated[Path | None, typer.Option(help="Their translations.")] = None,
-    method: Annotated[str, typer.Option(help="gloss or phrase-based.")] = "gloss",
+    method: Annotated[
+        str | None, typer.Option(help="phrase-based, or gloss, which is the default for a dictionary alone.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
             "--output",
             "-o",
-            help="TSV, unless it ends in .csv, .jsonl or .parquet. Default: standard output.",
+            help="TSV, unless it ends in .csv, .jsonl, .json or .parquet. Default: standard output.",
         ),
     ] = None,
     pretokenized: options.Pretokenized = False,
@@ -56,7 +56,7 @@ def augment(
         bool, typer.Option("--markers", help="Let the teacher's markers become particles.")
     ] = False,
     engine: Annotated[
-        str | None, typer.Option(help="For phrase-based: thot or moses. Default: thot.")
+        str | None, typer.Option(help="For phrase-based: thot, moses or monotone. Default: thot.")
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -90,11 +90,12 @@ def augment(
 
     The format options are for the real pairs. After a kill, run the same command again to resume.
     """
+    from preorder_nn.alignment.sides import peek
     from preorder_nn.augment.dictionary import read_dictionary, write_dictionary
+    from preorder_nn.augment.glossing import Gloss, Glossing
     from preorder_nn.augment.learning import DEFAULT_CACHE, learn_synthesizer
-    from preorder_nn.augment.methods import PhraseBased
-    from preorder_nn.augment.synthesis import Gloss
-    from preorder_nn.core.languages.detection import guess_language
+    from preorder_nn.augment.translating import Translating
+    from preorder_nn.core.languages.scripts import check_script
 
     form = CorpusFormat(
         input_format,
@@ -106,11 +107,11 @@ def augment(
         subset=subset,
         encoding=encoding,
     )
-    if not source and (target or form != CorpusFormat(encoding=encoding)):
+    if not source and (target or form != form.plain()):
         raise PreorderError("--target and the format options need --source")
     if dev_target and not dev_source:
         raise PreorderError("--dev-target needs --dev-source")
-    if save_dictionary and method != "gloss":
+    if save_dictionary and (method or ("phrase-based" if source else "gloss")) != "gloss":
         raise PreorderError("--save-dictionary needs --method gloss")
     refuse_same_outputs(output or "-", save_dictionary)
     files = (monolingual, source, target, dev_source, dev_target, dictionary)
@@ -121,19 +122,26 @@ def augment(
         raise PreorderError("only one of the files can be standard input")
     reorderer = load(model, **options.parse_options(option, pretokenized=pretokenized, markers=markers))
     with open_pairs(output, inputs) as write:
-        lines = _opened(read_sentences(monolingual, CorpusFormat(encoding=encoding)))
-        source_language = source_language or _language_of(reorderer)
-        entries = read_dictionary(dictionary, encoding, source_language) if dictionary else None
-        pairs = _read(source, target, form)
-        if pairs and not target_language:
-            target_language = guess_language(target or Path(), (text for _, text in pairs))
+        sample, lines = peek(
+            read_sentences(monolingual, form.plain())
+        )  # a fault must show before the learning
+        check_script(reorderer, sample, monolingual)
+        source_language, pairs, dev = source_language or _language_of(reorderer), None, None
+        if source:
+            pairs, target_language = _read(source, target, form, source_language, target_language)
+            check_script(reorderer, (line for line, _ in pairs), source)
+        if dev_source:
+            dev, _ = _read(dev_source, dev_target, form, source_language, target_language)
+        entries = (
+            read_dictionary(dictionary, encoding, source_language, target_language) if dictionary else None
+        )
         synthesizer = learn_synthesizer(
             pairs,
             reorderer,
             method,
             target_language=target_language,
             dictionary=entries,
-            dev=_read(dev_source, dev_target, form),
+            dev=dev,
             phrase_based=_phrase_based(engine, settings or []),
             cache_dir=cache_dir,
             workers=workers,
@@ -141,12 +149,10 @@ def augment(
             aligner=aligner,
         )
         finished_chunks = None
-        if isinstance(synthesizer.method, PhraseBased):
-            name = f"{synthesizer.method.key}-{Path(output or 'stream').name}"
-            finished_chunks = synthesizer.method.resume_folder = (
-                (cache_dir or DEFAULT_CACHE) / "augment" / name
-            )
-        elif save_dictionary and isinstance(synthesizer.method, Gloss):
+        if isinstance(synthesizer, Translating):
+            name = f"{synthesizer.key}-{Path(output or 'stream').name}"
+            finished_chunks = synthesizer.resume_folder = (cache_dir or DEFAULT_CACHE) / "augment" / name
+        elif save_dictionary and isinstance(synthesizer, Glossing) and isinstance(synthesizer.method, Gloss):
             write_dictionary(save_dictionary, synthesizer.method.dictionary, inputs)
         for pair in progress(synthesizer.stream(lines, workers), "augmenting"):
             write(*pair)
@@ -154,24 +160,22 @@ def augment(
         shutil.rmtree(finished_chunks, ignore_errors=True)
 
 
-def _opened(lines: Iterator[str]) -> Iterator[str]:
-    """A missing file must show before the minutes of learning."""
-    first = next(lines, None)
-    return lines if first is None else chain([first], lines)
-
-
 def _language_of(reorderer: Reorderer) -> str:
     return getattr(getattr(reorderer, "splitter", None), "language", ENGLISH)
 
 
-def _read(source: Path | None, target: Path | None, form: CorpusFormat) -> list[tuple[str, str]] | None:
-    if source is None:
-        return None
-    pairs = list(read_pairs(source, target, form))
+def _read(
+    source: Path, target: Path | None, form: CorpusFormat, source_language: str, target_language: str | None
+) -> tuple[list[tuple[str, str]], str]:
+    """The pairs, and the language of their targets."""
+    from preorder_nn.alignment.pairs.reading import read_checked_pairs
+
+    corpus = read_checked_pairs(source, target, form, source_language, target_language)
+    pairs = list(corpus.pairs)
     for path, side in ((source, 0), (target or source, 1)):
         if not any(pair[side].strip() for pair in pairs):
             raise InputError(path, 1, "there is no text to learn from")
-    return pairs
+    return pairs, corpus.target_language
 
 
 def _phrase_based(engine: str | None, overrides: list[str]) -> dict[str, Any] | None:

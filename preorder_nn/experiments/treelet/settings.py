@@ -9,18 +9,9 @@ from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.config_files import Schema, check_options, refuse_repeats
 from preorder_nn.core.translation_systems import system_plugin
 from preorder_nn.experiments.base.records import public_name
+from preorder_nn.translators.treelet import PLUGIN, TreeletTraining, TreeletTuning
 
-PLUGIN = "treelet"
 MAIN = "default"  # the name of the system that the section itself describes
-
-
-class TreeletTuning(Schema):
-    """Minimum error rate training on the dev set."""
-
-    rounds: int = Field(default=6, ge=1)  # times that the dev set is decoded
-    n_best: int = Field(default=50, ge=2)
-    seed: int = Field(default=1, ge=0)
-    fixed: dict[str, float] = Field(default_factory=dict)  # weights that are not tuned, by feature
 
 
 class Variant(Schema):
@@ -85,6 +76,10 @@ class TreeletSection(Schema):
     def tuned_as(self, name: str) -> str:
         """The system whose weights this one uses."""
         return name if name == MAIN or self.variants[name].tune else MAIN
+
+    def training(self, name: str) -> TreeletTraining:
+        weights_of = None if self.tuned_as(name) == name else self.training(MAIN)
+        return TreeletTraining(self.settings(name), self.tuning, name, weights_of)
 
     def describe(self) -> dict[str, Any]:
         """The settings of the main system, as the results record them."""

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.runtime.stages import Stage
-from preorder_nn.phrase_based.base import Decoded, StatisticalSystem
+from preorder_nn.phrase_based.base import Decoded, StatisticalSystem, Translator
 from preorder_nn.phrase_based.escaping import escape, unescape
 from preorder_nn.phrase_based.moses import training
 from preorder_nn.phrase_based.moses.decoder import MAX_WORDS, Input, MosesDecoder
-from preorder_nn.phrase_based.moses.features import Weights, start_weights
+from preorder_nn.phrase_based.moses.features import start_weights
 from preorder_nn.phrase_based.moses.filtering import SourceTest, phrase_filter, rule_filter
 from preorder_nn.phrase_based.moses.installation import Moses, find_moses
 from preorder_nn.phrase_based.moses.trees import parse_part, tree_line
@@ -41,19 +41,21 @@ def _words(text: str) -> list[str]:
     return unescape(text.split())
 
 
-@dataclass(frozen=True)
-class MosesTranslator:
-    """A `Translator`. Each call filters the tables for its text and starts the decoder once."""
+@dataclass
+class MosesTranslator(Translator):
+    """Each call filters the tables for its text and starts the decoder once."""
 
-    decoder: MosesDecoder
-    weights: Weights
-    max_phrase_words: int
-    key: str
-    dev_bleu: float | None
+    chunk_lines: ClassVar[int] = 2500
 
     def __call__(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
-        with self.decoder.workspace(_usable_in(sentences, self.decoder.model, self.max_phrase_words)) as work:
-            texts, _ = self.decoder.translate(work, [[_pieces(words)] for words in sentences], self.weights)
+        own = self.settings
+        assert own.moses
+        sizes = own.translation_options, own.stack_size, self.jump_limit
+        decoder = MosesDecoder(
+            find_moses(own), own.moses, self.model, self.tables, self.language_model, *sizes
+        )
+        with decoder.workspace(_usable_in(sentences, self.model, own.max_phrase_words)) as work:
+            texts, _ = decoder.translate(work, [[_pieces(words)] for words in sentences], self.weights)
         return list(map(_words, texts))
 
 
@@ -61,7 +63,7 @@ class MosesTranslator:
 class MosesSystem(StatisticalSystem):
     """One kind of Moses model."""
 
-    prefix = "moses-"
+    prefix, translator_type = "moses-", MosesTranslator
     model: Model = "lexicalized"
 
     def tuning(self, limit: int) -> Stage:
@@ -94,16 +96,18 @@ class MosesSystem(StatisticalSystem):
         inputs = [*self._model_inputs, *self._keys("dev"), start_weights(self.model)]
         return self._run("tuning", limit, [*inputs, self._tuning_inputs(limit)], work)
 
-    def translator(self, limit: int) -> MosesTranslator:
+    def _folders(self) -> tuple[Path, Path]:
         if self.model == "tree-to-string" or self.data.candidates:
             raise PreorderError(f"{self.data.name}, {self.model} needs more than a sentence's words")
-        longest = self.settings.max_phrase_words
-        return MosesTranslator(self._decoder(None, limit), max_phrase_words=longest, **self._tuned(limit))
+        return self._tables(None).folder, self._language_model.folder
 
-    def _decode_test(self, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
+    def _named(self, weights: Any) -> dict[str, float]:
+        return dict(weights)
+
+    def _decode(self, name: SplitName, tuned: dict[str, Any], limit: int, stack_size: int) -> Decoded:
         decoder, weights = self._decoder(self._sentences(*HELD_OUT), limit, stack_size), tuned["weights"]
-        with decoder.workspace(self._usable_in(self._sentences("test"))) as scratch:
-            texts, seconds = decoder.translate(scratch, self._inputs("test"), weights)
+        with decoder.workspace(self._usable_in(self._sentences(name))) as scratch:
+            texts, seconds = decoder.translate(scratch, self._inputs(name), weights)
             _, loading = decoder.translate(scratch, [], weights)
         # The tuner has no bounds, and scales all weights together, so they stay only if all do.
         stuck = {} if tuned["bleu"] > tuned["rounds"][0] else dict.fromkeys(weights, "start")

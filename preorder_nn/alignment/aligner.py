@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from itertools import tee
+from itertools import chain, tee
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings, AlignmentModel, WordPair
 from preorder_nn.alignment.models.statistical import symmetrize
-from preorder_nn.alignment.pairs.checking import TextPair
+from preorder_nn.alignment.pairs.checking import TextPair, checked_pairs
 from preorder_nn.alignment.sides import peek
 from preorder_nn.alignment.target_words import (
     LetterMarks,
@@ -138,4 +138,14 @@ def align(
         workers=None if aligner == NEURAL else 1,
         source_language=source_language or (ENGLISH if seen[0] == GENERIC else seen[0]),
     )
-    return list(front.align(zip(sources, targets, strict=True)))
+    pairs: Iterable[Any] = zip(sources, targets, strict=True)
+    if all(isinstance(one, str) for one in chain(sources, targets)):
+        pairs = checked_pairs(
+            pairs,
+            "sources",
+            "targets",
+            source_language=source_language,
+            target_language=target_language,
+            compose_source=False,
+        )
+    return list(front.align(pairs))

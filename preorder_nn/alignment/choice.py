@@ -2,7 +2,8 @@
 
 from importlib.util import find_spec
 
-from preorder_nn.alignment.models.base import DEFAULT_ENCODER, JOINT, NEURAL, AlignerSettings
+from preorder_nn.alignment.models.base import JOINT, NEURAL, AlignerSettings
+from preorder_nn.alignment.pretrained import DEFAULT_ENCODER
 from preorder_nn.alignment.thot import import_thot
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import check_options

@@ -8,10 +8,9 @@ from itertools import chain, count, islice, zip_longest
 from typing import NamedTuple, TypeVar
 
 from preorder_nn.alignment.links import Link, LinkFormat
-from preorder_nn.core.errors import InputError
+from preorder_nn.core.errors import InputError, warn_of_file
 from preorder_nn.core.io.corpora.formats import TEXT, CorpusFormat, column_number
 from preorder_nn.core.io.corpora.reader import read_sentences
-from preorder_nn.core.io.corpora.records import warn_of_file
 from preorder_nn.core.io.files import StrPath, read_lines
 
 Line = tuple[int, str]
@@ -202,7 +201,10 @@ def _watching_for_zero(lines: Iterator[Line], path: StrPath) -> Iterator[Line]:
             break
     where = f"in the first {linked:,} lines with links, " if linked == _LINES_TO_DOUBT else ""
     if linked and len(without_zero) == 2:
-        warn_of_file(path, None, f"{where}no link uses index 0; if the links count from 1, pass --one-based")
+        doubt = f"{where}no link uses index 0; if the links count from 1, pass --one-based"
+        if linked >= _LINES_TO_DOUBT_ONE_SIDE:
+            raise InputError(path, None, f"{doubt}, or set one_based: true")
+        warn_of_file(path, None, doubt)
     elif linked >= _LINES_TO_DOUBT_ONE_SIDE and without_zero:
         side = "left" if 0 in without_zero else "right"
         doubt = f"{where}no link has index 0 on its {side} side"

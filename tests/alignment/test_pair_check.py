@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from preorder_nn import PreorderError, PreorderWarning, train
+from preorder_nn import PreorderError, PreorderWarning, align, train
 from preorder_nn.alignment.pairs.checking import checked_pairs
 from preorder_nn.alignment.recipe_corpus import RecipeCorpus
+from preorder_nn.cli.commands.evaluate import _load_for
 from preorder_nn.core.errors import InputError
 from preorder_nn.core.io.folders import own_folder
+from preorder_nn.core.text.words import WordSplitter
 
 NOUNS = ["child", "nurse", "horse", "farmer", "boat", "letter", "drum", "kitchen", "park", "key", "map"]
 VERBS = ["bought", "dropped", "washed", "saw", "found"]
@@ -216,3 +218,21 @@ def test_no_english_reorderer_learns_from_or_is_scored_on_another_script(run, wr
     for command in ("learn child-order -o rules", "evaluate -m en-ja-v2"):
         with pytest.raises(InputError, match="a.txt: the text is mostly in Cyrillic"):
             run(f"{command} --source a.txt --align links")
+
+
+def test_align_in_python_checks_its_pairs_too():
+    sources, targets = toy(60)
+    with pytest.raises(InputError, match="targets, line 3[0-2]: near this line"):
+        align(sources, targets[:30] + targets[31:] + targets[:1], "fast_align")
+
+
+def test_many_links_that_count_from_1_are_refused(run, write):
+    write("a.en", "a b c d\n" * 200)
+    write("links", "1-1 2-3 3-2\n" * 200)
+    with pytest.raises(InputError, match="no link uses index 0.*--one-based"):
+        run("oracle --source a.en --align links")
+    assert run("oracle --source a.en --align links --one-based").startswith("0 2 1 3\n")
+
+
+def test_evaluate_tells_a_student_of_any_language_which_it_is():
+    assert _load_for("sov-en", WordSplitter(language="tr")).splitter("Ankara'da").words == ["Ankara", "'da"]

@@ -89,14 +89,13 @@ def test_faults_name_the_line(run, write, content, message):
     ("content", "flag", "warns"),
     [
         ("1-1 2-5\n" * 2, "", ["pass --one-based"]),
-        ("1-1 2-5\n" * 1500, "", ["in the first 1,000 lines"]),
         ("1-1 2-5\n" * 2, "--one-based", []),
         ("1-1 2-5\n0-3 2-0\n", "", []),
         ("0-1 2-5\n" * 60, "", []),
         ("0-1 2-5\n" * 300, "", ["on its right side"]),
         ("0\t0-0\n2\t0-0\n1\t0-0\n", "", ["id 2 follows 0"]),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_doubtful_links_get_one_warning(run, write, content, flag, warns):
     write("source", "a b c\n" * content.count("\n"))

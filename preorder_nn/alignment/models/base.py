@@ -6,6 +6,7 @@ from typing import Any, Final, Literal, Protocol
 from pydantic import Field, PositiveInt, model_validator
 
 from preorder_nn.alignment.links import Link
+from preorder_nn.alignment.pretrained import DEFAULT_ENCODER
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.io.config_files import Schema
 
@@ -13,7 +14,6 @@ WordPair = tuple[Sequence[str], Sequence[str]]
 
 NEURAL: Final = "neural"
 JOINT: Final = "joint"
-DEFAULT_ENCODER = "sentence-transformers/LaBSE"
 _OF_ENCODER = ("encoder", "encoder_layers", "device")
 _OF_STATISTICS = ("seed", "samplers", "stem", "preorder")
 

@@ -9,9 +9,10 @@ import torch
 from threadpoolctl import threadpool_limits
 
 from preorder_nn.alignment.links import Link
-from preorder_nn.alignment.models.base import DEFAULT_ENCODER, AlignerSettings, WordPair
+from preorder_nn.alignment.models.base import AlignerSettings, WordPair
 from preorder_nn.alignment.models.similarity import link_probabilities
 from preorder_nn.alignment.models.statistical import symmetrize
+from preorder_nn.alignment.pretrained import DEFAULT_ENCODER
 from preorder_nn.alignment.pretrained.devices import resolve_device
 from preorder_nn.alignment.pretrained.loading import best_layers, load_encoder
 from preorder_nn.alignment.pretrained.pinned import weights_digest

@@ -11,7 +11,7 @@ from huggingface_hub import try_to_load_from_cache
 from transformers import AutoConfig, AutoModel, AutoModelForTextEncoding, AutoTokenizer
 from transformers.models.auto.modeling_auto import MODEL_FOR_TEXT_ENCODING_MAPPING
 
-from preorder_nn.alignment.models.base import DEFAULT_ENCODER
+from preorder_nn.alignment.pretrained import DEFAULT_ENCODER
 from preorder_nn.alignment.pretrained.quiet import quiet_transformers
 from preorder_nn.core.catalog.hub import hub_error
 from preorder_nn.core.errors import PreorderError

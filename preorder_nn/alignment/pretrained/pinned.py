@@ -11,7 +11,7 @@ from preorder_nn.core.errors import PreorderError
 
 @dataclass(frozen=True)
 class PinnedEncoder:
-    """The first `layers` of the Hub id or folder `name`. Older students recorded no `weights_digest`."""
+    """The first `layers` of the Hub id or folder `name`. Older students recorded no `digest`."""
 
     name: str
     layers: int

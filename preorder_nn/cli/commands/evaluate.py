@@ -24,7 +24,7 @@ from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
 from preorder_nn.core.io.output import write_lines
-from preorder_nn.core.languages import ENGLISH
+from preorder_nn.core.languages import ENGLISH, GENERIC
 from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.runtime.progress import progress
@@ -74,22 +74,23 @@ def evaluate(
     link_format = LinkFormat(one_based, swapped, possible)
     link_file = LinkFile(align, link_format, corpus_format)
     names = list(dict.fromkeys([model] if isinstance(model, str) else model or ()))
-    if to is not None and (chosen := options.chosen_for(to, source_language)) not in names:
-        names.append(chosen)
     rows: Iterator[OrderRow]
-    if source and names and not order:
+    if source and (names or to) and not order:
         splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
+        guessed = None if splitter.language == ENGLISH else splitter.language
+        if to and (chosen := options.chosen_for(to, source_language or guessed)) not in names:
+            names.append(chosen)
         reorderers = [_load_for(name, splitter) for name in names]
         sample, sentences = peek(sentences)
         for reorderer in reorderers:
             check_script(reorderer, sample, source)
         lines = split_beside_links(link_file, source, sentences, splitter)
         rows = orders_of(reorderers, lines, workers)
-    elif source and order and not names:
+    elif source and order and not (names or to):
         splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
         checked = read_checked_orders(order, source, link_file, splitter, corpus_format, sentences)
         rows = (([one], links) for one, links in checked)
-    elif order and not names:
+    elif order and not (names or to):
         _refuse_source_options(corpus_format, pretokenized, source_language)
         rows = read_aligned_orders([order], align, link_format, encoding, corpus_format)
     else:
@@ -119,9 +120,12 @@ def _report(summaries: dict[str, dict[str, Any]], signature: str, as_json: bool)
 
 
 def _load_for(name: str, splitter: WordSplitter) -> Reorderer:
-    language = splitter.language if name == "identity" and splitter.language != ENGLISH else None
-    given = options.parse_options(None, pretokenized=splitter.pretokenized, source_language=language)
-    return load(name, **given)
+    """One that reads any language is told which this is."""
+    reorderer = load(name, **options.parse_options(None, pretokenized=splitter.pretokenized))
+    reads_any = name == "identity" or getattr(reorderer, "own_language", None) == GENERIC
+    if reads_any and splitter.language != ENGLISH:
+        return load(name, pretokenized=splitter.pretokenized, source_language=splitter.language)
+    return reorderer
 
 
 def oracle(

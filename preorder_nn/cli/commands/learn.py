@@ -43,6 +43,7 @@ def learn(
     source_language: language_options.SourceLanguage = None,
 ) -> None:
     """Learn a teacher's rules from word-aligned sentences."""
+    input_format = options.format_of(source, input_format)
     link_format = LinkFormat(one_based, swapped, possible)
     corpus_format = CorpusFormat(
         input_format, column, None, align_column, header, quoting, split, subset, encoding
@@ -55,7 +56,9 @@ def learn(
         examples = read_aligned_trees(source, align, str(input_format), link_format, encoding)
         workers = 1  # as in `reorder`, trees stay in this process
     else:
-        splitter, sentences = read_source(source, corpus_format, pretokenized, source_language)
+        # As in a teacher's recipe, words that are given need no guess.
+        named = source_language or (ENGLISH if pretokenized else None)
+        splitter, sentences = read_source(source, corpus_format, pretokenized, named)
         if splitter.language != ENGLISH and not pretokenized:
             cause = (
                 f"is taken for {language(splitter.language).name}, but a teacher splits raw text as English; "

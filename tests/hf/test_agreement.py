@@ -29,6 +29,8 @@ def test_all_three_agree(pretokenized, tmp_path):
         str(source),
         "-o",
         str(output),
+        "-m",
+        "en-ja",
         "--workers",
         "1",
         *["--pretokenized"] * pretokenized,

@@ -7,8 +7,7 @@ from importlib.metadata import entry_points
 from itertools import accumulate, chain, tee
 
 from preorder_nn.core.catalog.registry import TREE_READER_GROUP
-from preorder_nn.core.errors import InputError
-from preorder_nn.core.io.corpora.records import warn_of_file
+from preorder_nn.core.errors import InputError, warn_of_file
 from preorder_nn.core.io.files import StrPath, read_lines
 from preorder_nn.core.labels.bio_files import NumberedLines, paragraphs
 from preorder_nn.core.labels.tags import Tagging, is_tag, read_tags

@@ -44,7 +44,7 @@ def check_script(
     code = getattr(reorderer, "own_language", None)
     if code in (None, GENERIC, NONE) or code in SEVERAL_SCRIPTS:
         return
-    script, foreign, total = _script_of(code), [], 0
+    script, foreign, total = script_of(code), [], 0
     for line in islice(lines, SAMPLE_LINES):
         text = line if isinstance(line, str) else " ".join(line)
         if script == _LATIN and text.isascii():
@@ -72,12 +72,13 @@ def _is_foreign(words: list[str], script: str) -> bool:
         return True
     if script in ("Hans", "Hant") and 4 * sum(bool(_KANA.search(word)) for word in words) > len(words):
         return True
-    own = sum(map(bool, map(_letter_of(script).match, words)))
+    own = sum(map(bool, map(letter_of(script).match, words)))
     return own < len(words) * (0.5 if script == _LATIN else 0.2)
 
 
 @cache
-def _script_of(code: str) -> str:
+def script_of(code: str) -> str:
+    """A language's usual script, by its ISO 15924 code."""
     if code == ENGLISH:
         return _LATIN
     import langcodes  # its tables take a tenth of a second to load
@@ -86,7 +87,8 @@ def _script_of(code: str) -> str:
 
 
 @cache
-def _letter_of(script: str) -> "regex.Pattern[str]":
+def letter_of(script: str) -> "regex.Pattern[str]":
+    """Matches one character of a script that `script_of` named."""
     try:
         return regex.compile("|".join(rf"\p{{Script={one}}}" for one in _MIXTURES.get(script, [script])))
     except regex.error:  # Unicode has no such script, so the language is typed in any other

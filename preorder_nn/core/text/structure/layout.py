@@ -79,7 +79,8 @@ class Layout:
         written_in = _touching(self.pieces, self.frozen if seen is not self else ())
         spans_in = _touching(self.pieces, [span[:2] for span in spans])
         for number, (written, piece) in enumerate(zip(self.pieces, seen.pieces, strict=True)):
-            groups = [_within(piece, *seen.frozen[at], "frozen") for at in frozen_in[number]]
+            frozen = (seen.frozen[at] for at in frozen_in[number])
+            groups = [_within(piece, start, end, "frozen") for start, end in frozen]
             for pair in (seen.pairs[at] for at in pairs_in[number]):
                 is_whole = not pair.is_tag and piece[0] <= pair.opener[0] and pair.closer[0] <= piece[-1]
                 groups.append(

@@ -56,7 +56,8 @@ def check_script(
         return
     found = _main_script(word for words in foreign for word in words)
     # A student may have learned a script that is unusual for the language that it names.
-    if found == _main_script(getattr(reorderer, "known_words", tuple)()):
+    known = _WORD.findall(" ".join(getattr(reorderer, "known_words", tuple)()))
+    if found == _main_script(known) and _is_foreign(known, script):
         return
     cause = (
         f"the text is mostly in {found} script, but {getattr(reorderer, 'name', 'the reorderer')} reads "

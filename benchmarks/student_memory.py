@@ -37,6 +37,7 @@ def network_of(recipe: dict) -> PointerNetwork:
 
 def kept_bytes(network: PointerNetwork, sentences: int, words: int) -> int:
     """Leaves gradients in the network."""
+    assert network.vocabulary is not None
     encoded = network.vocabulary.encode([[LONG_WORD] * words] * sentences)
     inputs = {name: torch.from_numpy(ids) for name, ids in encoded.items()}
     if network.targets:

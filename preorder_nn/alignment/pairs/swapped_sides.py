@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import regex
 
 from preorder_nn.core.languages import ENGLISH, GENERIC, NONE, language
+from preorder_nn.core.languages.scripts import letter_of, script_of
 
 _LEAST_LETTERS = 100
 _WORD = regex.compile(r"[\p{L}\p{M}]+")
@@ -15,7 +16,6 @@ _ENGLISH_WORDS = frozenset(
 )
 _ENGLISH_SHARE, _FOREIGN_SHARE = 0.05, 0.015
 _LATIN = "Latn"
-_MIXED_SCRIPTS = {"Jpan": "Hani Hira Kana", "Kore": "Hang", "Hans": "Hani", "Hant": "Hani"}
 
 
 def are_swapped(
@@ -42,14 +42,8 @@ def _is_in(text: str, code: str | None) -> bool | None:
     letters = len(_LETTER.findall(text))
     if code is None or (code := language(code).code) in (GENERIC, NONE) or letters < _LEAST_LETTERS:
         return None
-    import langcodes  # its tables take a tenth of a second to load
-
-    script = langcodes.Language.get(code).maximize().script or _LATIN
-    classes = "".join(rf"\p{{Script={one}}}" for one in _MIXED_SCRIPTS.get(script, script).split())
-    try:
-        share = len(regex.findall(f"[{classes}]", text)) / letters
-    except regex.error:  # a script that Unicode does not have
-        return None
+    script = script_of(code)
+    share = len(letter_of(script).findall(text)) / letters
     if script != _LATIN:
         return True if share > 0.3 else False if share < 0.1 else None
     if share < 0.5:

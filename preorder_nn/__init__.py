@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from preorder_nn.hf.modeling.models import equip
     from preorder_nn.hf.translation import Translator
     from preorder_nn.student.from_pairs.training import train
+    from preorder_nn.translator_training.training import train_translator
     from preorder_nn.translators.base import Decoding
     from preorder_nn.translators.registry import open_translator
     from preorder_nn.translators.translating import translate
@@ -40,6 +41,7 @@ _LAZY = {
     "mix_synthetic": "preorder_nn.augment.mixing",
     "load_translation_model": "preorder_nn.hf.modeling.loading",
     "open_translator": "preorder_nn.translators.registry",
+    "train_translator": "preorder_nn.translator_training.training",
     "translate": "preorder_nn.translators.translating",
 }
 
@@ -66,6 +68,7 @@ __all__ = [
     "open_translator",
     "reorder_with_spans",
     "train",
+    "train_translator",
     "translate",
 ]
 

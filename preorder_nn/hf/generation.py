@@ -1,5 +1,6 @@
 """One call of `generate`, for an encoder-decoder and for a decoder-only model."""
 
+import math
 from typing import Any, NamedTuple
 
 import torch
@@ -8,10 +9,9 @@ from transformers import BatchEncoding
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.hf.inputs.encoding import Encoded, add_positions, length_limit
 from preorder_nn.hf.inputs.prompts import PromptEncoder
+from preorder_nn.hf.modeling.decoding import DEFAULT_MAX_LENGTH, LIBRARY_MAX_LENGTH, target_language_start
 
-# What transformers falls back on, and what `Seq2SeqTrainer` saves. It would cut most translations short.
-_LIBRARY_MAX_LENGTH = 20
-_MIN_NEW_TOKENS = 256
+_LENGTH_STEP = DEFAULT_MAX_LENGTH - 1
 _NEW_TOKENS_PER_SOURCE_TOKEN = 3
 _ONE_TEXT = {"num_return_sequences": 1, "return_dict_in_generate": False}
 
@@ -21,19 +21,24 @@ class Generated(NamedTuple):
     unfinished: int  # how many of them the length limit ended
 
 
+def room_for(source_length: int) -> int:
+    """The most new tokens by default. It grows in steps, so that many sentences can share a batch."""
+    return _LENGTH_STEP * max(1, math.ceil(_NEW_TOKENS_PER_SOURCE_TOKEN * source_length / _LENGTH_STEP))
+
+
 def generate_from_sources(
     model: Any, tokenizer: Any, rows: list[Encoded], options: dict[str, Any]
 ) -> Generated:
     batch = tokenizer.pad({"input_ids": [row.ids for row in rows]}, return_tensors="pt")
     add_positions(batch, rows, tokenizer.padding_side)
     saved = options.get("generation_config") or model.generation_config
-    saved_length = None if saved.max_length == _LIBRARY_MAX_LENGTH else saved.max_length
+    saved_length = None if saved.max_length in (LIBRARY_MAX_LENGTH, DEFAULT_MAX_LENGTH) else saved.max_length
     limits = [
         (saved.max_new_tokens, saved_length),
         (options.get("max_new_tokens"), options.get("max_length")),
     ]
     new_tokens = _max_new_tokens(model, limits, batch["input_ids"].shape[1], given=1)
-    defaults = _ONE_TEXT | _target_language(model, tokenizer)
+    defaults = _ONE_TEXT | target_language_start(model.config, tokenizer)
     output = _run(model, batch, defaults | options | {"max_length": new_tokens + 1, "max_new_tokens": None})
     lengths = (output[:, 1:] != tokenizer.pad_token_id).sum(dim=1)
     texts = tokenizer.batch_decode(output, skip_special_tokens=True)
@@ -78,20 +83,10 @@ def _run(model: Any, batch: Any, options: dict[str, Any]) -> Any:
 
 def _max_new_tokens(model: Any, limits: list[tuple[Any, Any]], source_length: int, given: int) -> int:
     """The last of the `limits` that is set counts. Each is a `max_new_tokens` and a `max_length`."""
-    wanted = max(_MIN_NEW_TOKENS, _NEW_TOKENS_PER_SOURCE_TOKEN * source_length)
+    wanted = room_for(source_length)
     for new_tokens, length in limits:
         wanted = new_tokens or (length - given if length else wanted)
     if wanted < 1:
         raise PreorderError("max_length leaves no room for a translation; use max_new_tokens")
     table = length_limit(model.config)
     return wanted if table is None else min(wanted, table - given)
-
-
-def _target_language(model: Any, tokenizer: Any) -> dict[str, int]:
-    """Start the decoder as the labels started it, or a multilingual model picks a language itself."""
-    if not getattr(tokenizer, "tgt_lang", None):
-        return {}
-    first, last = tokenizer(text_target="")["input_ids"]
-    if last == tokenizer.eos_token_id:
-        return {"forced_bos_token_id": first}
-    return {"decoder_start_token_id": last} if model.config.model_type.endswith("mbart") else {}

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from os import PathLike
@@ -15,11 +16,11 @@ from preorder_nn.core.errors import PreorderError, PreorderWarning, suggest
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.languages.scripts import check_script
 from preorder_nn.core.reorderer import Reorderer
-from preorder_nn.core.reordering import Spacing, check_spacing
+from preorder_nn.core.reordering import Reordering, Spacing, check_spacing
 from preorder_nn.core.runtime.parallel import chunked
 from preorder_nn.core.text.carrying import RealLines, SentenceError
 from preorder_nn.core.text.words import SPLITTER_VERSION, Sentence
-from preorder_nn.hf.generation import Generated, generate_from_prompts, generate_from_sources
+from preorder_nn.hf.generation import Generated, generate_from_prompts, generate_from_sources, room_for
 from preorder_nn.hf.inputs.columns import as_python
 from preorder_nn.hf.inputs.encoding import Encoded, SourceEncoder, SourceSentence, length_limit
 from preorder_nn.hf.inputs.prompts import PromptEncoder
@@ -42,6 +43,7 @@ BATCH_SIZE = 32
 _BATCHES_SORTED_TOGETHER = 32
 _TOKENS_FOR_A_SENTENCE = 128  # of a batch; longer sentences go in smaller batches
 _LONGEST_SOURCE = 1024  # for a model that has no limit of its own, since attention's memory is quadratic
+_FIRST_SPLITTER_FOR_SENTENCES = 4  # a model with an older one was stored before lines were cut
 _ENDED: Any = object()
 _DTYPES = ("auto", "float32", "bfloat16", "float16")
 _UNTOUCHED = (
@@ -74,7 +76,9 @@ class Translator:
             in smaller batches.
         device: "auto" takes a GPU if there is one. By default the model stays where it is.
         whole_lines: Do not cut a line into sentences. By default only a decoder-only model reads whole lines.
-            Lists of words, pretokenized text and sources with orders are never cut.
+            Lists of words, pretokenized text and sources with orders are never cut. A model
+            of release 0.2 reads each line as it did then, with no stand-ins, unless this is given.
+        lowercase: Lower the source after pre-ordering, for a model that was trained so.
         truncate: Cut a source that is too long for the model, with a warning, in place of an error. A
             model with no limit of its own, such as T5, is given 1,024 tokens.
         dtype: "float32", "bfloat16", "float16", or "auto" for that of the saved weights. By default float32
@@ -108,6 +112,7 @@ class Translator:
         source_code: str | None = None,
         target_code: str | None = None,
         whole_lines: bool | None = None,
+        lowercase: bool = False,
         **generation: Any,
     ) -> None:
         if batch_size < 1:
@@ -138,8 +143,9 @@ class Translator:
         self._given_reorderer = reorderer
         self._reorderer: Reorderer | None = None
         self._limit = length_limit(self.model.config) or _LONGEST_SOURCE
+        self._is_as_stored = whole_lines is None and record.splitter_version < _FIRST_SPLITTER_FOR_SENTENCES
         self._whole_lines = record.prompt is not None if whole_lines is None else whole_lines
-        self._unreadable = UnreadableSpans(self.tokenizer)
+        self._lowercase, self._unreadable = lowercase, UnreadableSpans(self.tokenizer, lowercase)
         self._encoder: SourceEncoder | PromptEncoder
         if record.prompt is None:
             self._encoder = SourceEncoder(self.tokenizer, record.mode, record.prefix, record.separator)
@@ -209,9 +215,13 @@ class Translator:
                 check_script(self._reorderer, (sentence for _, (sentence, _) in filled))
             # An order and a list fix the words, so only other text can be cut or given stand-ins.
             raw = {number: one for number, (one, _) in filled if orders is None and isinstance(one, str)}
-            fixed = [line for line in filled if line[0] not in raw]
+            fixed = [line for line in filled if self._is_as_stored or line[0] not in raw]
             texts = self._translate_rows(self._encode(fixed, orders is not None), cut)
-            translations = real_lines(raw) | dict(zip((number for number, _ in fixed), texts, strict=True))
+            translations = dict(zip((number for number, _ in fixed), texts, strict=True))
+            if self._is_as_stored:
+                real_lines.check(raw, translations)
+            else:
+                translations |= real_lines(raw)
             for number, (sentence, _) in window:
                 yield None if sentence is None else translations.get(number, "")
         for what, count in (+cut).items():
@@ -225,9 +235,11 @@ class Translator:
         cut["sources were too long for the model and lost words"] += sum(row.truncated for row in rows)
         waiting, translations = sorted(range(len(rows)), key=lambda at: -len(rows[at].ids)), [""] * len(rows)
         while waiting:
-            fitting = self.batch_size * _TOKENS_FOR_A_SENTENCE // max(len(rows[waiting[0]].ids), 1)
-            size = min(max(fitting, 1), self.batch_size)
-            batch, waiting = waiting[:size], waiting[size:]
+            longest = len(rows[waiting[0]].ids)
+            size = min(max(self.batch_size * _TOKENS_FOR_A_SENTENCE // max(longest, 1), 1), self.batch_size)
+            # A batch has one length limit, which must be each sentence's own.
+            batch = [at for at in waiting[:size] if room_for(len(rows[at].ids)) == room_for(longest)]
+            waiting = waiting[len(batch) :]
             texts, unfinished = self._generate([rows[at] for at in batch])
             cut["translations reached the length limit; see max_new_tokens"] += unfinished
             for at, text in zip(batch, texts, strict=True):
@@ -261,6 +273,9 @@ class Translator:
             results = [self._restore(number, *line) for number, line in lines]
         elif self._reorderer is not None:
             results = reorder_sources(self._reorderer, sentences)
+        if self._lowercase:
+            sentences = [source_text(sentence).lower() for sentence in sentences]
+            results = [one and _lowered(one) for one in results]
         sources = [
             SourceSentence(*one, max_length=self._limit, spacing=self.record.spacing)
             for one in zip(sentences, results, strict=True)
@@ -317,6 +332,12 @@ def _side_by_side(sentences: Iterable[Any], orders: Iterable[Any] | None) -> Ite
             shorter = "sentences" if sentence is _ENDED else "orders"
             raise PreorderError(f"each sentence needs one order, but the {shorter} end after {number}")
         yield as_python(sentence), as_python(order)
+
+
+def _lowered(result: Reordering) -> Reordering:
+    return replace(
+        result, words=[word.lower() for word in result.words], source=result.source and result.source.lower()
+    )
 
 
 def _has_words(sentence: Sentence | None) -> bool:

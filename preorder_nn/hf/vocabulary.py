@@ -15,7 +15,7 @@ from typing import Any
 import regex
 import torch
 from sentencepiece import sentencepiece_model_pb2
-from tokenizers import Tokenizer, decoders, models, normalizers, pre_tokenizers, processors, trainers
+from tokenizers import Regex, Tokenizer, decoders, models, normalizers, pre_tokenizers, processors, trainers
 from transformers import PreTrainedTokenizerFast
 
 from preorder_nn.core.errors import PreorderError
@@ -26,6 +26,7 @@ from preorder_nn.core.text.line import Span
 _TEXTS_AT_ONCE = 1000
 _END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _SPACE_MARK, _LITERAL_SPACE_MARK = "▁", "\U0010f581"  # the second is for private use
+_WORD_OR_MARK = r"▁?\p{P}|▁?[^▁\p{P}]+|▁"
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=SA}"
 # A word, or one character of a script without spaces, or a symbol with all that makes it one emoji.
 _UNIT = regex.compile(
@@ -34,7 +35,11 @@ _UNIT = regex.compile(
 
 
 def learn_vocabulary(
-    texts: Iterable[str], size: int, special_tokens: Sequence[str] = (), max_length: int = 1024
+    texts: Iterable[str],
+    size: int,
+    special_tokens: Sequence[str] = (),
+    max_length: int = 1024,
+    lowercase: bool = False,
 ) -> PreTrainedTokenizerFast:
     """A tokenizer for a new model, which gives each of `texts` back as it was, but for a leading space.
 
@@ -46,10 +51,13 @@ def learn_vocabulary(
         size: The number of tokens. A text with more different characters gets a token for each.
         special_tokens: Further ones, after "</s>", "<unk>" and "<pad>", which have the ids 0, 1 and 2.
         max_length: The most tokens that the model takes.
+        lowercase: Lower all text, for `texts` that are in lower case.
     """
     pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
-    pieces.normalizer = normalizers.Replace(_SPACE_MARK, _LITERAL_SPACE_MARK)
-    pieces.pre_tokenizer = pre_tokenizers.Metaspace()
+    escape = normalizers.Replace(_SPACE_MARK, _LITERAL_SPACE_MARK)
+    pieces.normalizer = normalizers.Sequence([escape, normalizers.Lowercase()]) if lowercase else escape
+    marks = pre_tokenizers.Split(Regex(_WORD_OR_MARK), "isolated")
+    pieces.pre_tokenizer = pre_tokenizers.Sequence([pre_tokenizers.Metaspace(), marks])
     pieces.decoder = decoders.Sequence(
         [decoders.Metaspace(), decoders.Replace(_LITERAL_SPACE_MARK, _SPACE_MARK)]
     )
@@ -102,8 +110,8 @@ def rewrites(tokenizer: Any, character: str) -> bool:
 class UnreadableSpans:
     """Finds the words and symbols of a source for which the tokenizer has an unknown token."""
 
-    def __init__(self, tokenizer: Any) -> None:
-        self._tokenizer, self._unknown = tokenizer, unknown_id(tokenizer)
+    def __init__(self, tokenizer: Any, lowercase: bool = False) -> None:
+        self._tokenizer, self._unknown, self._lowercase = tokenizer, unknown_id(tokenizer), lowercase
 
     def __call__(self, text: str) -> list[Span]:
         if self._unknown is None or self._unknown not in self._ids([text])[0]:
@@ -122,6 +130,7 @@ class UnreadableSpans:
         return spans
 
     def _ids(self, texts: list[str]) -> list[list[int]]:
+        texts = [text.lower() for text in texts] if self._lowercase else texts
         return self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]
 
 
@@ -135,13 +144,16 @@ def add_missing_characters(model: Any, tokenizer: Any, targets: Iterable[str]) -
     """Give the tokenizer and the model each character of `targets` that they lack, and return those.
 
     Both change in place, so save both. All other tokens keep their ids and weights. The new characters mean
-    nothing to the model until it is trained.
+    nothing to the model until it is trained. If the normaliser of T5's or NLLB's tokenizer would rewrite
+    some, it is removed.
 
     Args:
         model: The model itself, before `get_peft_model`, an optimizer or a `Trainer` takes it.
         tokenizer: Its tokenizer.
         targets: The texts that the model is to write. Add the sources, if it cannot read those either.
     """
+    targets = targets if isinstance(targets, str) else list(filter(None, targets))
+    _stop_rewriting(tokenizer, set().union(*targets))
     unknown = unknown_id(tokenizer)
     texts = [text for text, ids in _tokenized(tokenizer, targets) if unknown in ids]
     if not texts:
@@ -155,6 +167,15 @@ def add_missing_characters(model: Any, tokenizer: Any, targets: Iterable[str]) -
         raise _cannot_extend(tokenizer)
     grow_embeddings(model, old_size, vocabulary_size(tokenizer))
     return added
+
+
+def _stop_rewriting(tokenizer: Any, characters: set[str]) -> None:
+    """Only SentencePiece's table can go: loading would put any other normaliser back."""
+    backend = tokenizer.backend_tokenizer if tokenizer.is_fast else None
+    has_table = backend is not None and "Precompiled" in repr(backend.normalizer)
+    composed = (one for one in characters if unicodedata.is_normalized("NFC", one))
+    if backend is not None and has_table and any(rewrites(tokenizer, one) for one in composed):
+        backend.normalizer = None
 
 
 def vocabulary_size(tokenizer: Any) -> int:

@@ -10,6 +10,7 @@ from pydantic import Field, JsonValue
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import Schema, load_document
+from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import language
 from preorder_nn.core.reorderer import Reorderer
@@ -84,6 +85,12 @@ class Manifest(Schema):
             cause = f"it needs version {manifest.splitter_version} of the word splitter; upgrade preorder-nn"
             raise InputError(folder / MANIFEST, None, cause)
         return manifest
+
+    @classmethod
+    def find(cls, name: StrPath) -> "Manifest | None":
+        """None for a Hub id, or a folder that something else wrote."""
+        folder = Path(name).expanduser()
+        return cls.read(folder) if (folder / MANIFEST).is_file() else None
 
     def write(self, folder: Path, description: str) -> None:
         write_lines(folder / MANIFEST, [json.dumps(self.model_dump(), indent=1, ensure_ascii=False)])

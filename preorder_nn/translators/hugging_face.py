@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.translators.base import Decoding
+from preorder_nn.translators.folder import Manifest
 
 if TYPE_CHECKING:
     from preorder_nn.hf.translation import Translator
@@ -35,12 +36,14 @@ def open_model(name: StrPath, decoding: Decoding) -> ModelTranslator:
     from preorder_nn.hf.translation import BATCH_SIZE, Translator
 
     logging.disable_progress_bar()
+    manifest = Manifest.find(name)
     search = {"num_beams": decoding.beams, "max_new_tokens": decoding.max_new_tokens}
     translator = Translator(
         name,
         reorderer=decoding.reorderer,
         batch_size=decoding.batch_size or BATCH_SIZE,
         device=decoding.device or "auto",
+        lowercase=bool(manifest and manifest.lowercase),
         whole_lines=decoding.whole_lines,
         truncate=bool(decoding.truncate),
         dtype=decoding.dtype,

@@ -1,5 +1,7 @@
 """The kinds of translator, and the two calls through which all others reach them."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -7,11 +9,13 @@ from typing import Any
 
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.io.files import StrPath
+from preorder_nn.core.runtime.progress import progress
+from preorder_nn.core.text.carrying import MisplacedPartWarning
 from preorder_nn.core.text.segments import sentences_of
 from preorder_nn.core.translation_systems import is_system
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.translators.base import Decoding, LineTranslator, Settings, TrainingJob, TranslatorKind
-from preorder_nn.translators.folder import MANIFEST, Manifest, StoredReorderer
+from preorder_nn.translators.folder import Manifest, StoredReorderer
 from preorder_nn.translators.hugging_face import NEURAL, NEURAL_DECODING, open_model
 
 # Imported on use, since each has heavy dependencies of its own.
@@ -56,10 +60,9 @@ def train_into(kind: TranslatorKind[Settings], job: TrainingJob[Settings], folde
 
 def kind_in(name: StrPath) -> str:
     """A folder without a manifest is a treelet system or a Hugging Face model; so is a Hub id the latter."""
-    folder = Path(name).expanduser()
-    if (folder / MANIFEST).is_file():
-        return Manifest.read(folder).kind
-    return "treelet" if is_system(folder) else NEURAL
+    if manifest := Manifest.find(name):
+        return manifest.kind
+    return "treelet" if is_system(name) else NEURAL
 
 
 def open_translator(name: StrPath, decoding: Decoding | None = None) -> LineTranslator:
@@ -74,15 +77,22 @@ def open_translator(name: StrPath, decoding: Decoding | None = None) -> LineTran
     usable = kind.decoding if kind else NEURAL_DECODING
     for unused in (field for field in decoding.given if field not in usable):
         raise PreorderError(f"--{unused.replace('_', '-')} has no effect on {name}, a {kind_name} translator")
-    if decoding.whole_lines is None:
-        decoding = replace(decoding, whole_lines=reads_whole_lines(name))
+    if decoding.whole_lines is None and (manifest := Manifest.find(name)):
+        decoding = replace(decoding, whole_lines=manifest.whole_lines)
     return kind.open(folder, decoding) if kind else open_model(name, decoding)
 
 
-def reads_whole_lines(name: StrPath) -> bool | None:
-    """Whether the translator learned from lines of several sentences. None if its folder does not say."""
-    folder = Path(name).expanduser()
-    return Manifest.read(folder).whole_lines if (folder / MANIFEST).is_file() else None
+def translate_lines(
+    folder: Path, lines: Iterable[str], workers: int | None, device: str = "auto"
+) -> list[str]:
+    """For our own dev scores and synthetic pairs, where no user could look up the line of a warning."""
+    is_neural = kind_in(folder) == NEURAL
+    translator = open_translator(
+        folder, Decoding(truncate=True, device=device) if is_neural else Decoding(workers=workers)
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MisplacedPartWarning)
+        return list(progress(translator.stream(lines), "translating"))
 
 
 def _has_paragraphs(corpus: PreparedCorpus) -> bool:

@@ -8,8 +8,9 @@ from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import PreorderError, suggest
 from preorder_nn.core.text.words import Sentence
 from preorder_nn.translators.base import Decoding
+from preorder_nn.translators.folder import Manifest
 from preorder_nn.translators.hugging_face import NEURAL
-from preorder_nn.translators.registry import kind_in, open_translator, reads_whole_lines
+from preorder_nn.translators.registry import kind_in, open_translator
 
 if TYPE_CHECKING:
     from preorder_nn.hf.inputs.sources import Order
@@ -37,7 +38,8 @@ def translate(
     if not is_name or kind_in(model) == NEURAL:
         from preorder_nn.hf.translation import translate as translate_with_model
 
-        options.setdefault("whole_lines", reads_whole_lines(model) if is_name else None)
+        if is_name and (manifest := Manifest.find(model)):
+            options = {"whole_lines": manifest.whole_lines, "lowercase": manifest.lowercase} | options
         return translate_with_model(model, sentences, orders=orders, **options)
     if isinstance(sentences, str):
         raise PreorderError("translate takes a list of sentences, not one string")

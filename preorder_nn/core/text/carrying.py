@@ -120,11 +120,17 @@ class RealLines:
             translations[number] = _joined(translations[number], " ".join([text, *lost]).strip())
             if lost:
                 faulty.setdefault(number, lost[0])
-        if faulty:
-            named = ", ".join(f"line {number} ({lost[:40]})" for number, lost in faulty.items())
-            message = f"the translator found no place for a part, which was put after its sentence: {named}"
-            warnings.warn(message, MisplacedPartWarning, stacklevel=3)
+        _name_lines("the translator found no place for a part, which was put after its sentence", faulty)
         return translations
+
+    def check(self, lines: Mapping[int, str], translations: Mapping[int, str]) -> None:
+        """For lines that were translated just as they are: warn of those that lost a part."""
+        faulty = {}
+        for number, line in lines.items():
+            parts = (line[start:end] for start, end in (*kept_spans(line), *self.unreadable(line)))
+            if lost := next((part for part in parts if part not in translations[number]), None):
+                faulty[number] = lost
+        _name_lines("the translation lacks a part, which --sentences would carry through", faulty)
 
     def _best_attempts(self, sentences: list[str], numbers: list[int]) -> list[tuple[str, list[str]]]:
         attempts = list(map(self._attempts, sentences))
@@ -150,6 +156,12 @@ class RealLines:
         for name in _STAND_INS:
             if (attempt := _Attempt.of(sentence, merge_spans([*unreadable, *kept]), kept, name)) != first:
                 yield attempt
+
+
+def _name_lines(fault: str, parts: Mapping[int, str]) -> None:
+    if parts:
+        named = ", ".join(f"line {number} ({part[:40]})" for number, part in parts.items())
+        warnings.warn(f"{fault}: {named}", MisplacedPartWarning, stacklevel=4)
 
 
 def _joined(text: str, sentence: str) -> str:

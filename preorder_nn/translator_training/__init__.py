@@ -1,0 +1,1 @@
+"""`train-translator`: try the orders and kinds that suit some pairs, and keep the best translator."""

@@ -11,8 +11,8 @@ from preorder_nn.core.io.files import StrPath
 from preorder_nn.experiments.base.entries import ReordererEntry, file_name
 from preorder_nn.experiments.base.kind import SystemKind
 from preorder_nn.experiments.base.study import CommonRecipe
+from preorder_nn.experiments.base.target_keys import for_chosen_target, read_keys, refuse_hidden_overrides
 from preorder_nn.experiments.registry import KINDS
-from preorder_nn.experiments.targets.expansion import for_chosen_target, read_keys, refuse_hidden_overrides
 from preorder_nn.pipeline.preordering import BASELINE, ORACLE
 
 FORMAT_VERSION = 1

@@ -70,11 +70,10 @@ def prepare_corpus(settings: CorpusSettings, stages: Stages) -> PreparedCorpus:
 
     training = islice(settings.read("train"), settings.train.skip, None)
     settings.learn_target_letters(target for _, target in training)
-    target_key = [settings.target_language, settings.target_letter_marks]
 
     def prepare(name: SplitName) -> PreparedPart:
         cuts = settings.part(name).model_dump(include=CUTS)
-        inputs = [fingerprints[name], name, cuts, settings.splitter_key, target_key]
+        inputs = [fingerprints[name], name, cuts, settings.splitter_key, settings.target_language]
         return PreparedPart(name, stages.run("words", name, inputs, partial(_select, settings, name)))
 
     parts = {name: prepare(name) for name in SPLITS}

@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
 from preorder_nn.alignment import recipe_formats
 from preorder_nn.alignment.recipe_formats import CorpusFiles, CorpusText, check_format, hand_down
-from preorder_nn.alignment.target_words import LetterMarks, Splitter, learn_letter_marks, target_splitter
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE, InputFile, Schema
 from preorder_nn.core.io.corpora.arrow import dataset_fields
@@ -47,19 +46,6 @@ class PairText(CorpusText):
 
     target_language: recipe_formats.LanguageCode
     lowercase: bool = False  # after pre-ordering, so that parsers see the letter case
-    _letter_marks: LetterMarks | None = None
-
-    @property
-    def target_letter_marks(self) -> LetterMarks | None:
-        return self._letter_marks
-
-    def learn_target_letters(self, training_targets: Iterable[str]) -> None:
-        marks = learn_letter_marks(self.target_words_language, training_targets)
-        self._letter_marks = marks if any(marks) else None
-
-    @property
-    def split_target(self) -> Splitter:
-        return target_splitter(self.target_words_language, self._letter_marks)
 
     def cased(self, words: list[str]) -> list[str]:
         """Words as the translation systems see them."""

@@ -70,7 +70,8 @@ def test_the_best_of_each_family_meets_the_others_in_the_main_metric(recipe_of):
     results = compare(recipe, workers=1)
     systems = {one.reorderer: one for one in results.systems}
     scores = {name: one.scores["chrf++"].value for name, one in systems.items()}
-    hand = max(("constituent-ro2", "precedence"), key=lambda name: systems[name].dev)
+    hand = max(("constituent-ro2", "precedence"), key=lambda name: systems[name].dev_score)
+    assert systems["identity"].dev_score > systems["identity"].dev_bleu + 20  # so it is no BLEU
     pairs = [("child-order", hand), ("student", hand), ("student", "child-order")]
     assert [(one.reorderer, one.rival) for one in results.contests] == pairs
     for one in results.contests:

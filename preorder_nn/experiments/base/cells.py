@@ -60,11 +60,6 @@ def figure_cell(value: float | None) -> str:
     return "" if value is None else f"{value:.1f}"
 
 
-def bleu_cells(system: System, gain: Gain | None, title: str = "Gain") -> dict[str, str]:
-    cells = [score_cell(system.scores["bleu"]), *gain_cells(gain)]
-    return dict(zip(["BLEU", title, "95% interval", "p"], cells, strict=True))
-
-
 def main_cells(
     results: Measurements, system: System, gain: Gain | None, title: str = "Gain"
 ) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from preorder_nn.alignment.bootstrap import interval, p_value
+from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.runtime.stages import Stage
 from preorder_nn.experiments.base.records import Gain, Score, System, seed_spread
 from preorder_nn.pipeline.preordering import ORACLE
@@ -21,10 +22,6 @@ class ScoredSystem(NamedTuple):
     @property
     def main(self) -> float:
         return self.system.scores[self.metric].value
-
-    @property
-    def bleu(self) -> float:
-        return self.system.scores["bleu"].value
 
     def gain_over(self, other: "ScoredSystem") -> Gain:
         return measure_gain(self.resamples[self.metric], other.resamples[self.metric])
@@ -50,6 +47,8 @@ def score_system(
     own, theirs = scorer.resample(list(translations.values())), baseline.resamples if baseline else {}
     scores = {name: summarize_scores(own[name], theirs.get(name)) for name in own}
     system = record(**fields, is_oracle=fields["reorderer"] == ORACLE, scores=scores)
+    if scorer.metric != "bleu" and system.dev_bleu is not None and system.dev_score is None:
+        raise PreorderError(f"{system.kind} systems give no dev_score, so scoring.metric must be bleu")
     return ScoredSystem(system, translations, own, scorer.metric)
 
 

@@ -213,7 +213,7 @@ def dev_curves(results: Results) -> Figure | None:
     """A panel for each direction and training size, since their scores cannot be compared."""
     panels: dict[str, list[System]] = {}
     for one in results.of_kind("neural"):
-        if any(getattr(one, "curves", None) or ()):
+        if any(one.curves or ()):
             title = f"{direction_name(results, one)}, {one.train_pairs:,} pairs" if one.studies_data else ""
             panels.setdefault(title, []).append(one)
     if not panels:

@@ -13,6 +13,7 @@ from preorder_nn.core.io.folders import own_folder
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.experiments.base.cells import Table
 from preorder_nn.experiments.base.entries import ReordererEntry
+from preorder_nn.experiments.base.target_keys import PLACEHOLDER, Keys, listed_targets, read_keys
 from preorder_nn.experiments.checks import check_recipe
 from preorder_nn.experiments.comparison import prepare_study, run_study
 from preorder_nn.experiments.outputs import own_output
@@ -20,7 +21,6 @@ from preorder_nn.experiments.recipe import Recipe, load_recipe
 from preorder_nn.experiments.report.latex import latex_report
 from preorder_nn.experiments.report.markdown import markdown_report
 from preorder_nn.experiments.results import Results
-from preorder_nn.experiments.targets.expansion import PLACEHOLDER, Keys, listed_targets, read_keys
 from preorder_nn.experiments.targets.tables import tables_of_targets
 
 _REPORTS = {"results.md": markdown_report, "results.tex": latex_report}

@@ -26,7 +26,7 @@ class NeuralTranslators(TranslatorKind[NeuralTranslatorSettings]):
             settings,
             job.data,
             tokenizer,
-            job.dev_scorer._settings,
+            job.dev_scorer.settings,
             job.stages,
             label=f"{job.data.name}.{settings.mode}",
             synthetic=[Example.in_source_order(*corpus.settings.cased(list(pair))) for pair in job.synthetic],

@@ -92,6 +92,7 @@ class CorpusSettings(PairText):
     def read(self, name: SplitName) -> Iterator[tuple[str, str]]:
         """A pair for each line, through the check that every command shares."""
         part, data = self.part(name), self.dataset
+        pairs: Iterator[tuple[str, ...]]
         if not data:
             layout = part.corpus_format(self.encoding)
             pairs = read_pairs(str(part.source), part.target, layout)

@@ -206,10 +206,12 @@ def test_a_bare_key_asks_for_the_defaults(recipe_of):
     assert recipe_of("phrase_based=").phrase_based.aligner.symmetrize == "grow-diag-final-and"
 
 
-def test_neural_training_takes_a_students_spellings(recipe_of):
-    own = recipe_of("neural.training={steps: 1, warmup_share: 0.3, precision: fp32}").neural
-    assert recipe_of("neural.training={steps: 1, warmup: 0.3, mixed_precision: no}").neural == own
-    assert recipe_of("neural.training.mixed_precision=bf16").neural.training.precision == "bf16"
+def test_a_stored_recipe_may_have_the_old_spellings(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(root)
+    old = "neural: {training: {warmup_share: 0.3, mixed_precision: bf16}}"
+    (tmp_path / "old.yaml").write_text(f"extends: {root}/recipes/compare/smoke.yaml\n{old}\n")
+    training = load_recipe(tmp_path / "old.yaml").neural.training
+    assert (training.warmup, training.precision) == (0.3, "bf16")
 
 
 def test_the_command_runs_in_workers(smoke, cli, root, cache_dir, tmp_path):

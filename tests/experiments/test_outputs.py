@@ -1,10 +1,12 @@
 """`compare` replaces only what it wrote, and one run at a time."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from preorder_nn import PreorderError
+from preorder_nn import PreorderError, translate
+from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.io.folders import own_folder
 from preorder_nn.experiments.comparison import compare
 
@@ -35,6 +37,15 @@ def test_a_run_lives_beside_the_users_files_and_does_not_replace_its_input(
     assert (tmp_path / "corpora/test.en").read_text() == text and (tmp_path / "results.md").exists()
     with pytest.raises(PreorderError, match="would overwrite its input"):
         compare(recipe_of(*QUICK, "output=.", "corpus.test.source=corpora/identity/test.src"), workers=1)
+
+
+def test_each_system_is_kept_under_its_name_and_translates_as_it_was_scored(smoke, root, tmp_path):
+    kept = smoke[1] / "translators"
+    names = {path.stem for path in (smoke[1] / "translations").iterdir()} - {"reference"}
+    assert {path.name for path in kept.iterdir()} == {name for name in names if "oracle" not in name}
+    moved = shutil.copytree(kept / "en-ja.jumps-4", tmp_path / "moved")
+    sources = list(read_lines(root / "recipes/compare/smoke/test.en"))
+    assert translate(moved, sources) == list(read_lines(smoke[1] / "translations/en-ja.jumps-4.txt"))
 
 
 def test_a_second_run_into_the_same_folder_is_refused(recipe_of):

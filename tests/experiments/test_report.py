@@ -15,7 +15,7 @@ from preorder_nn.pipeline.settings import CUTS
 def test_the_page_is_self_contained(smoke):
     page = (smoke[1] / "report.html").read_text()
     sources = re.findall(r'(?:src|href)="([^"]*)"', page)
-    assert len(sources) == 5
+    assert len(sources) == 6 and (smoke[1] / "plots/curves.svg").exists()
     for source in sources:
         svg = b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")

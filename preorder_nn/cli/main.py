@@ -16,6 +16,7 @@ from preorder_nn.cli.commands.evaluate import evaluate, oracle
 from preorder_nn.cli.commands.learn import learn, rules
 from preorder_nn.cli.commands.reorder import reorder
 from preorder_nn.cli.commands.train import train
+from preorder_nn.cli.commands.train_translator import train_translator
 from preorder_nn.cli.commands.translate import translate
 from preorder_nn.cli.repeats import RefusingRepeats
 from preorder_nn.core.errors import PreorderError, PreorderWarning
@@ -35,6 +36,7 @@ app.command()(rules)
 app.command()(align)
 app.command()(augment)
 app.command()(train)
+app.command()(train_translator)
 app.command()(translate)
 app.command()(evaluate)
 app.command()(compare)

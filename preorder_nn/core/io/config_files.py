@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 import yaml
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from preorder_nn.core.errors import InputError, PreorderError, suggest
 from preorder_nn.core.io.files import StrPath, read_text
@@ -28,24 +28,10 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
-    # Keys that another kind of recipe uses, each with the field that it means here.
-    other_spellings: ClassVar[Mapping[str, str]] = {}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _respell(cls, content: Any) -> Any:
-        if not cls.other_spellings or not isinstance(content, dict):
-            return content
-        for other, own in cls.other_spellings.items():
-            if other in content and own in content:
-                raise ValueError(f"{other} and {own} are the same setting; give only one")
-        return {cls.other_spellings.get(key, key): value for key, value in content.items()}
-
     @classmethod
     def known_keys(cls) -> dict[str, Any]:
         """Each key's type, from which a misspelt key gets its hint."""
-        types = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
-        return types | {other: types[own] for other, own in cls.other_spellings.items()}
+        return {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
 
 
 S = TypeVar("S", bound=Schema)

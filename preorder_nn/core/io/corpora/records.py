@@ -5,7 +5,6 @@ import re
 from typing import Literal, NamedTuple
 
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.errors import warn_of_file as warn_of_file
 
 # Of a table's cell: never in quotation marks, in them where needed, and always in them.
 CellSpelling = Literal["plain", "cell", "quoted"]

@@ -77,7 +77,7 @@ class Translator:
         device: "auto" takes a GPU if there is one. By default the model stays where it is.
         whole_lines: Do not cut a line into sentences. By default only a decoder-only model reads whole lines.
             Lists of words, pretokenized text and sources with orders are never cut. A model
-            of release 0.2 reads each line as it did then, with no stand-ins, unless this is given.
+            with word splitter 3 or older reads each line whole and unchanged, unless this is given.
         lowercase: Lower the source after pre-ordering, for a model that was trained so.
         truncate: Cut a source that is too long for the model, with a warning, in place of an error. A
             model with no limit of its own, such as T5, is given 1,024 tokens.

@@ -37,7 +37,17 @@ class Spacing:
                     glued.update(contexts)
         if not glued:
             return cls()
-        return cls({key: glued[key] / count for key, count in seen.items() if count >= _MIN_EXAMPLES})
+        shares = {key: glued[key] / count for key, count in seen.items() if count >= _MIN_EXAMPLES}
+        # Most pairs of words say only what their wider contexts do, and would spell out the corpus.
+        wider = cls(
+            {key: share for key, share in shares.items() if not all(side[:1].strip() for side in key)}
+        )
+        exceptions = {
+            key: share
+            for key, share in shares.items()
+            if key not in wider.glued_share and wider._is_glued(*key) != (share > 0.5)
+        }
+        return cls(wider.glued_share | exceptions)
 
     def join(self, words: Sequence[str]) -> str:
         if not self.glued_share or not words:

@@ -15,6 +15,7 @@ WRITING_FILE = "writing.json"
 _BEFORE_A_START = frozenset('.!?:"“„«—–')
 _LOWER_FOR_ONE_CAPITAL = 9  # inside sentences, for a word's capital to count as that of the first place
 _SHARE_OF_CAPITALS = 0.7
+_MOST_SENTENCES = 50_000
 
 
 class _Stored(Schema):
@@ -41,8 +42,9 @@ class Writing:
 
     @classmethod
     def learn(cls, corpus: PreparedCorpus) -> "Writing":
-        texts = corpus.settings.cased([pair.target for pair in corpus["train"].pairs])
-        sentences = corpus.target_words("train")
+        pairs = corpus["train"].pairs[:: 1 + len(corpus["train"].pairs) // _MOST_SENTENCES]
+        texts = corpus.settings.cased([pair.target for pair in pairs])
+        sentences = [corpus.settings.cased(pair.target_words) for pair in pairs]
         first: Counter[str] = Counter()
         inside: Counter[str] = Counter()
         for words in sentences:
@@ -88,7 +90,7 @@ class Writing:
             capitalizes=self.capitalizes,
             dotted_capital_i=self.dotted_capital_i,
         )
-        write_lines(folder / WRITING_FILE, [stored.model_dump_json()])
+        write_lines(folder / WRITING_FILE, [stored.model_dump_json(indent=0)])
 
     @classmethod
     def load(cls, folder: Path) -> "Writing":

@@ -12,6 +12,7 @@ from preorder_nn.hf.generation import Generated
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model
 from preorder_nn.hf.vocabulary import add_missing_characters, learn_vocabulary, unknown_share
 from preorder_nn.pipeline.settings import PairText
+from preorder_nn.pipeline.spacing import Spacing
 from preorder_nn.pipeline.writing import Writing
 from preorder_nn.translators.pairs import preorder_pairs
 
@@ -99,6 +100,12 @@ def test_what_a_pretrained_tokenizer_rewrites_is_counted_and_can_be_mended(t5, t
     tokenizer.save_pretrained(tmp_path)
     saved = load_tokenizer(tmp_path)
     assert saved.batch_decode(saved(targets)["input_ids"], skip_special_tokens=True) == targets
+
+
+def test_the_spacing_of_a_large_vocabulary_is_stored(tmp_path):
+    writing = Writing(Spacing({(f"word{number}", ""): 0.5 for number in range(60_000)}))
+    writing.save(tmp_path)
+    assert Writing.load(tmp_path) == writing
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ nav:
       - alignment*.md
       - data.md
   - Training:
+      - translators.md
       - training*.md
       - huggingface*.md
       - augment*.md

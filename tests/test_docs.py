@@ -57,7 +57,10 @@ def test_the_tutorial_reaches_a_translation(tmp_path):
     [recipe], [script] = blocks(TUTORIAL, "yaml"), blocks(TUTORIAL, "python")
     (tmp_path / "compare.yaml").write_text(recipe, encoding="utf-8")
     (tmp_path / "train.py").write_text(script.replace("max_steps=1500", "max_steps=60"), encoding="utf-8")
-    output = shell("set -e\n" + "".join(blocks(TUTORIAL, "sh")[2:]), tmp_path)
+    output = shell(
+        "set -e\n" + "".join(blocks(TUTORIAL, "sh")[2:]).replace("--minutes 5", "--minutes 1"), tmp_path
+    )
+    assert "phrase-based (kept)" in output
     assert re.search(r"en-xx\W+jumps ≤ 6", output)
     assert (tmp_path / "comparison/report.html").exists()
     translations = (tmp_path / "test.translated.ja").read_text(encoding="utf-8").splitlines()

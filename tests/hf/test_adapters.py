@@ -124,7 +124,7 @@ def test_a_moved_base_and_damaged_notes_are_named(saved, tmp_path):
         load_translation_model(saved)
     assert signal_of(load_translation_model(saved, base=moved)).all()
     notes = saved / "preordering.json"
-    notes.write_text(json.dumps(json.loads(notes.read_text()) | {"format_version": 2}))
+    notes.write_text(json.dumps(json.loads(notes.read_text()) | {"format_version": 3}))
     with pytest.raises(PreorderError, match="upgrade preorder-nn"):
         load_translation_model(saved)
     notes.unlink()

@@ -12,7 +12,7 @@ ROWS = [{"en": "John hit Sam", "ja": "ジョン"}, {"en": "the {big} red dog", "
 def collator_of(causal_of, reverse):
     def build(kind="llama", **options):
         model, tokenizer = causal_of(kind)
-        defaults = {"reorderer": reverse(), "source": "en", "target": "ja"}
+        defaults = {"reorderer": reverse(), "source": "en", "target": "ja", "mode": "text"}
         return DataCollatorForPreordering(tokenizer, model, **defaults | options)
 
     return build

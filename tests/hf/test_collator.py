@@ -14,6 +14,7 @@ from preorder_nn import (
     equip,
     load_translation_model,
 )
+from preorder_nn.hf.vocabulary import learn_vocabulary
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has not seen the model")
 
@@ -145,7 +146,7 @@ def test_oracle_orders_need_no_reorderer(collator_of, tokenizer_of):
         (row_of("a dog"), {"target": "translation.jp"}, "cannot read 'translation.jp'"),
         (row_of(None), {}, "filter such rows"),
         (row_of("a dog"), {"mode": "position"}, "did you mean 'positions'"),
-        (row_of("a dog"), {"separator": ","}, "only the mode 'concat'"),
+        (row_of("a dog"), {"separator": ","}, "reads one text, so it has no separator"),
         (row_of("a dog"), {"mode": "concat", "separator": "犬"}, "does not know the separator"),
         (row_of("a dog"), {"probability": 50}, "from 0 to 1"),
         (row_of("a dog"), {"pretokenized": True}, "contradicts the reorderer"),
@@ -234,7 +235,7 @@ def test_label_smoothing_needs_the_decoders_input(collator_of, model_of, trainer
 
 def test_a_models_name_is_taken_as_in_the_base_class(collator_of, model_of, rows):
     with pytest.warns(PreorderWarning, match=r"collator.record\(model\)"):
-        collator = collator_of(model="a-name")
+        collator = collator_of(model="a-name", mode="text", spacing="tokens")
     assert as_lists(collator(rows)) == as_lists(collator_of()(rows))
     collator.record(model := model_of("marian"))
     assert as_lists(collator(rows)) == as_lists(collator_of(model=model)(rows))
@@ -329,24 +330,33 @@ def test_rows_to_predict_need_no_target(collator_of, model_of, trainer_of, row):
 
 
 @pytest.mark.filterwarnings("error::preorder_nn.PreorderWarning")
-def test_targets_that_the_tokenizer_cannot_write_are_reported_once(collator_of, tokenizer_of):
-    collator, rows = collator_of("t5"), [{"translation": {"en": "a", "ja": "犬が走る"}}]
+def test_a_few_unknown_target_tokens_are_reported_once_and_many_are_refused(collator_of, tokenizer_of):
+    known, unknown = ({"translation": {"en": "a", "ja": target}} for target in ("John hit Sam", "犬が走る"))
+    collator = collator_of("t5")
     collator([{"translation": {"en": "a", "ja": ""}}])
-    with pytest.warns(PreorderWarning, match="50% of the first 2 target tokens.*add_missing_characters"):
-        collator(rows)
-    collator(rows)
-    with pytest.warns(PreorderWarning, match="50%"):
-        collator_of("t5", target=None)([rows[0] | tokenized(tokenizer_of("t5"), rows)[0]])
+    with pytest.warns(PreorderWarning, match="% of the first .* target tokens.*add_missing_characters"):
+        collator([known, known, unknown])
+    collator([known, known, unknown])
+    with pytest.raises(PreorderError, match="50% of the first 2 target tokens"):
+        collator_of("t5", target=None)([unknown | tokenized(tokenizer_of("t5"), [unknown])[0]])
 
 
 @pytest.mark.filterwarnings("error::preorder_nn.PreorderWarning")
-def test_a_pretrained_model_is_warned_of_the_default_mode(collator_of, model_of, tmp_path):
-    collator_of(model=model_of("t5"))
+def test_a_pretrained_baseline_needs_no_mode(collator_of, model_of, tmp_path):
     model_of("t5").save_pretrained(tmp_path)
-    collator_of(model=load_translation_model(tmp_path), mode="text")
-    collator_of(model=load_translation_model(tmp_path), probability=0)
-    with pytest.warns(PreorderWarning, match="'text' changes .* mode='positions'.* does not") as caught:
-        collator = collator_of(model=(model := load_translation_model(tmp_path)))
-    assert len(caught) == 1 and model.config.preordering["mode"] == "text"
-    collator.record(load_translation_model(tmp_path))
-    collator_of(model=model)  # it has been trained in that mode
+    collator_of(model=(model := load_translation_model(tmp_path)), probability=0)
+    assert model.config.preordering["mode"] == "text"
+
+
+def test_sources_in_another_script_than_the_reorderer_reads_are_refused(collator_of):
+    rows = [{"translation": {"en": "존이 공을 쳤다.", "ja": "John"}}] * 4
+    with pytest.raises(PreorderError, match="mostly in Hangul script, but en-ja reads English"):
+        collator_of(reorderer="en-ja")(rows)
+    assert len(collator_of(reorderer="en-ja", probability=0)(rows)["input_ids"]) == 4
+
+
+def test_a_character_that_the_tokenizer_rewrites_is_reported():
+    lowering = learn_vocabulary(["a ball"], 20, lowercase=True)
+    collator = DataCollatorForPreordering(lowering, source="en", target="ja", reorderer="identity")
+    with pytest.warns(PreorderWarning, match=r"drops or rewrites \['A'\]"):
+        collator([{"en": "a", "ja": "A ball"}])

@@ -146,7 +146,7 @@ def test_the_collator_refuses_a_model_of_the_other_kind(model_of, tokenizer_of):
     with pytest.raises(PreorderError, match=r"equip\(model\)"):
         DataCollatorForPreordering(tokenizer, model_of("marian"), mode="positions", **COLUMNS)
     with pytest.raises(PreorderError, match="needs mode='positions'"):
-        DataCollatorForPreordering(tokenizer, equip(model_of("marian")), **COLUMNS)
+        DataCollatorForPreordering(tokenizer, equip(model_of("marian")), mode="text", **COLUMNS)
     with pytest.raises(PreorderError, match="cannot equip a MarianModel"):
         equip(model_of("marian").model)
 

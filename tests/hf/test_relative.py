@@ -120,7 +120,7 @@ def test_mixed_and_half_precision(model_of, tokenizer_of, rows):
 def test_the_option_is_never_ignored(model_of, tmp_path):
     with pytest.raises(PreorderError, match="not for T5"):
         equip(model_of("t5"), relative=True)
-    with pytest.raises(PreorderError, match="without relative positions"):
+    with pytest.raises(PreorderError, match="with relative=False"):
         equip(equip(model_of("marian")), relative=True)
     model = equip(model_of("marian"), relative=True)
     model.save_pretrained(tmp_path)

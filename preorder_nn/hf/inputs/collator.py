@@ -24,6 +24,7 @@ from preorder_nn.hf.inputs.encoding import (
     length_limit,
     no_markers,
 )
+from preorder_nn.hf.inputs.first_rows import ScriptWatch
 from preorder_nn.hf.inputs.loops import may_be_evaluating, trainer_is_evaluating, watch_evaluations
 from preorder_nn.hf.inputs.prompts import PromptEncoder
 from preorder_nn.hf.inputs.stored import Orders, read_required, read_sentence
@@ -36,8 +37,8 @@ from preorder_nn.hf.modeling.equipped import check_equipment
 from preorder_nn.hf.modeling.model_inputs import Mode, shifted_right
 from preorder_nn.hf.modeling.models import guard, unwrapped
 from preorder_nn.hf.modeling.prompt import PROMPT_NEEDS_DECODER_ONLY, Prompt
-from preorder_nn.hf.modeling.record import Record, RecordedReorderer, read_record, write_record
-from preorder_nn.hf.modeling.reorderers import as_reorderer
+from preorder_nn.hf.modeling.record import Record, read_record, write_record
+from preorder_nn.hf.modeling.reorderers import RecordedReorderer, as_reorderer
 from preorder_nn.hf.modes.registry import find_mode
 
 Row = Mapping[str, Any]
@@ -150,7 +151,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         )
         self._evaluating: bool | None = None  # None leaves it to the `Trainer` that calls
         self._may_lack_target = False
-        self._targets = Targets(tokenizer, target)
+        self._targets, self._script = Targets(tokenizer, target), ScriptWatch()
         self._given_mode, self._layout = mode, (prefix, separator, prompt, chat)
         self._lengths = (truncation, max_length, max_target_length)
         is_pretrained = is_pretrained_by_name(model, tokenizer)
@@ -296,6 +297,7 @@ class DataCollatorForPreordering(DataCollatorForSeq2Seq):
         elif "input_ids" in features[0]:
             sources = follow_tokenized(self._encoder, sources, features, self.source, self._model_limit)
         chosen = self._choose(sources)
+        self._script.see(self.reorderer, [sources[i].sentence for i in chosen])
         completed = self._orders.complete([sources[i] for i in chosen], [features[i] for i in chosen])
         for index, source in zip(chosen, completed, strict=True):
             sources[index] = source

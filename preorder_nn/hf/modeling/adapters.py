@@ -23,6 +23,7 @@ from preorder_nn.core.io.output import write_lines
 from preorder_nn.hf.equipment.names import SIGNAL
 from preorder_nn.hf.modeling.commits import commit_of
 from preorder_nn.hf.modeling.equipped import equipped_mode
+from preorder_nn.hf.modeling.saving import record_for_folder
 
 FORMAT_VERSION = 2  # 2 has `mode` and `options` in place of `relative`
 ADAPTER_NOTES = "preordering.json"
@@ -164,5 +165,8 @@ class _Saver:
             )
             warnings.warn(message, PreorderWarning, stacklevel=2)
         plain.save_pretrained(save_directory, **options)
-        write_lines(Path(save_directory, ADAPTER_NOTES), [self.notes.model_dump_json(indent=2)])
+        notes = self.notes.model_copy()
+        if notes.preordering is not None:
+            notes.preordering = record_for_folder(notes.preordering, Path(save_directory))
+        write_lines(Path(save_directory, ADAPTER_NOTES), [notes.model_dump_json(indent=2)])
         self.generation_config.to_json_file(Path(save_directory, "generation_config.json"))

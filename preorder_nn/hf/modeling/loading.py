@@ -8,6 +8,7 @@ from pickle import UnpicklingError
 from typing import Any
 
 import transformers
+from huggingface_hub import constants, snapshot_download
 from safetensors import SafetensorError
 from transformers import (
     AutoConfig,
@@ -30,7 +31,8 @@ from preorder_nn.hf.modeling.commits import commit_of, note_commit
 from preorder_nn.hf.modeling.equipped import suits
 from preorder_nn.hf.modeling.models import equip, guard
 from preorder_nn.hf.modeling.record import Record, read_record
-from preorder_nn.hf.modeling.reorderers import as_reorderer, with_splitter_version
+from preorder_nn.hf.modeling.reorderers import REORDERER, as_reorderer, with_splitter_version
+from preorder_nn.hf.modeling.saving import keep_reorderer_with
 
 _REMEDY = "name a reorderer (-m, or reorderer=) or give the orders (--order, or orders=)"
 HUB_OPTIONS = ("cache_dir", "local_files_only", "revision", "subfolder", "token")
@@ -63,7 +65,8 @@ def load_translation_model(
 
 
 def _load_whole(name: StrPath, options: dict[str, Any]) -> Any:
-    options = {**_gguf_file(name), **options}
+    # On a GPU, transformers would fetch kernels from the Hub and run them.
+    options = {"use_kernels": False, **_gguf_file(name), **options}
     if options.get("gguf_file") and hasattr(transformers, "GgufConfig"):
         # Earlier releases always do this. A model that counts as quantized cannot be trained or saved.
         options.setdefault("quantization_config", transformers.GgufConfig(dequantize=True))
@@ -75,7 +78,7 @@ def _load_whole(name: StrPath, options: dict[str, Any]) -> Any:
         model, report = auto_class.from_pretrained(
             name, weights_only=True, trust_remote_code=False, output_loading_info=True, **options
         )
-    read_record(model.config)
+    _find_reorderer(model, name, _where(options))
     signal_left_over = [key for key in report["unexpected_keys"] if SIGNAL in key]
     if faulty := sorted([*report["missing_keys"], *signal_left_over]):
         raise InputError(name, None, f"the weights do not fit the config, starting with {faulty[0]}")
@@ -110,7 +113,7 @@ def _load_adapter(name: StrPath, base: StrPath | None, is_trainable: bool, optio
         equip(model, notes.mode, **notes.options)
     if notes.preordering is not None:
         model.config.preordering = notes.preordering
-        record = read_record(model.config, where=name)
+        record = _find_reorderer(model, name, where)
         if record is not None and not suits(model.config, record.mode):
             raise InputError(name, None, f"the base model does not suit the mode {record.mode!r}")
     with suppress(OSError):
@@ -120,6 +123,25 @@ def _load_adapter(name: StrPath, base: StrPath | None, is_trainable: bool, optio
         return peft.PeftModel.from_pretrained(
             model, str(name), config=config, is_trainable=is_trainable, **where
         )
+
+
+def _find_reorderer(model: Any, name: StrPath, where: dict[str, Any]) -> Record | None:
+    """Check the record. A reorderer that was saved with it gets its path on this machine."""
+    subfolder = where.get("subfolder") or ""
+    record = read_record(model.config, Path(name, subfolder) if Path(name).is_dir() else name)
+    if record is None or record.reorderer is None:
+        return record
+    if record.reorderer.inside:
+        access = {key: value for key, value in where.items() if key != "subfolder"}
+        access.setdefault("local_files_only", constants.HF_HUB_OFFLINE)
+        files = Path(subfolder, REORDERER, "*").as_posix()
+        with _naming_faults(name, "reorderer"):
+            snapshot = snapshot_download(str(name), allow_patterns=files, **access)
+        record.reorderer = record.reorderer.found_in(Path(snapshot, subfolder))
+    if record.reorderer.local_path:
+        model.config.preordering = record.stored()
+        keep_reorderer_with(model)
+    return record
 
 
 def _load_base(adapter: StrPath, notes: AdapterNotes, options: dict[str, Any]) -> Any:
@@ -201,6 +223,8 @@ def reorderer_for(record: Record, given: Reorderer | str | None) -> Reorderer:
     recorded = record.reorderer
     if given is not None:
         reorderer = as_reorderer(given)
+    elif recorded is not None and recorded.inside:
+        raise PreorderError("the model's reorderer is on the Hub; open the model with load_translation_model")
     elif recorded is None or recorded.name is None:
         origin = "stored orders" if recorded is None else f"a reorderer not from load(), {recorded.signature}"
         raise PreorderError(f"the model was trained with {origin}; {_REMEDY}")

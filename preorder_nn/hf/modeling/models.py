@@ -22,6 +22,7 @@ from preorder_nn.hf.modeling.adapters import (
 from preorder_nn.hf.modeling.equipped import equipped_mode
 from preorder_nn.hf.modeling.model_inputs import Mode, shifted_right
 from preorder_nn.hf.modeling.record import Record, own_config, read_record
+from preorder_nn.hf.modeling.saving import keep_reorderer_with
 from preorder_nn.hf.modeling.token_mean import TOKENS_IN_STEP, as_part_of_step, keep_token_mean
 from preorder_nn.hf.modes.base import EquippingMode
 from preorder_nn.hf.modes.registry import FIRST_EQUIPPED, find_mode, mode_names
@@ -115,6 +116,7 @@ def guard(model: Any) -> None:
     if isinstance(model, _EquippedModel):
         register_default_layers()
     keep_token_mean(model)
+    keep_reorderer_with(model)
     if not vars(model).get("_guarded_for_preordering"):
         model._guarded_for_preordering = True
         model.register_forward_pre_hook(_refuse_ignored_positions, with_kwargs=True)

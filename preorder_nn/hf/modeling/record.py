@@ -1,9 +1,9 @@
 """How a translation model's source was pre-ordered, kept under the key `preordering` of its config."""
 
 import copy
-import json
 import re
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field, ValidationError
@@ -17,38 +17,14 @@ from preorder_nn.core.text.line import ENGLISH
 from preorder_nn.core.text.words import SPLITTER_VERSION, WordSplitter
 from preorder_nn.hf.modeling.model_inputs import Mode
 from preorder_nn.hf.modeling.prompt import Prompt
+from preorder_nn.hf.modeling.reorderers import RecordedReorderer
 from preorder_nn.hf.modes.registry import MODES
 
-FORMAT_VERSION = 4  # 2 added `prompt` and `splitter_version`; 3 added `spacing`; 4 added modes
+# 2 added `prompt` and `splitter_version`; 3 added `spacing`; 4 added modes, and `inside` for the reorderer
+FORMAT_VERSION = 4
 _FIRST_MODES = ("text", "concat", "positions")
 
-# They belong to the machine that trained.
-_LOCAL_OPTIONS = ("cache_dir", "device")
-# A model has to outlive the release that trained it. Release 0.1 also put a student's backend here.
-_IGNORED_IN_SIGNATURES = re.compile(r"\|backend:(onnx-int8|onnx|torch)(?=\|)|\|version:.*")
 _SOURCE_LANGUAGE = re.compile(r"\|source:([^|]+)\|")
-
-
-class RecordedReorderer(Schema):
-    signature: str
-    name: str | None = None  # for `load`; None if the reorderer was made in another way
-    options: dict[str, Any] = Field(default_factory=dict)
-
-    @classmethod
-    def of(cls, reorderer: Reorderer) -> "RecordedReorderer":
-        name, options = getattr(reorderer, "loaded_as", None) or (None, {})
-        portable = {key: value for key, value in options.items() if key not in _LOCAL_OPTIONS}
-        return cls(
-            signature=reorderer.signature, name=name, options=json.loads(json.dumps(portable, default=str))
-        )
-
-    def matches(self, signature: str) -> bool:
-        """Whether `signature` is this reorderer's, in whatever release and on whatever device."""
-        return _IGNORED_IN_SIGNATURES.sub("", self.signature) == _IGNORED_IN_SIGNATURES.sub("", signature)
-
-    def describes(self, reorderer: Reorderer) -> bool:
-        """Like `matches`, and also by the signature that an earlier release gave `reorderer`."""
-        return self.matches(reorderer.signature) or self.matches(getattr(reorderer, "former_signature", ""))
 
 
 class Record(Schema):
@@ -74,7 +50,7 @@ class Record(Schema):
 
     def stored(self) -> dict[str, Any]:
         """In the oldest format that holds it."""
-        if self.mode not in _FIRST_MODES:
+        if self.mode not in _FIRST_MODES or (self.reorderer and self.reorderer.inside):
             return self.model_dump() | {"format_version": 4}
         if self.spacing != "tokens":
             return self.model_dump() | {"format_version": 3}
@@ -82,6 +58,7 @@ class Record(Schema):
 
 
 def read_record(config: Any, where: StrPath | None = None) -> Record | None:
+    """`where` it came from is by default the config's own folder. A reorderer inside that gets its path."""
     content = getattr(config, "preordering", None)
     if content is None:
         return None
@@ -104,6 +81,8 @@ def read_record(config: Any, where: StrPath | None = None) -> Record | None:
         raise InputError(
             where, None, f"{cause}, and the latest here is {SPLITTER_VERSION}; upgrade preorder-nn"
         )
+    if record.reorderer is not None and Path(where).is_dir():
+        record.reorderer = record.reorderer.found_in(Path(where))
     return record
 
 

@@ -21,5 +21,6 @@ def translate_examples(
         num_beams=settings.beams,
         max_new_tokens=settings.max_new_tokens,
         do_sample=False,
+        synced_gpus=False,  # under ZeRO 3 it would wait for the other processes, which do not decode
     )
     return [" ".join((text or "").split()) for text in texts]

@@ -25,6 +25,10 @@ class Job(Schema):
     label: str = "training"
     seconds: float | None = None  # by the clock
 
+    @property
+    def fault_file(self) -> Path:
+        return self.rows / "fault.txt"
+
     def examples(self, name: str) -> list[Example]:
         return [Example(*json.loads(line)) for line in read_lines(self.rows / f"{name}.jsonl")]
 

@@ -49,6 +49,15 @@ class ModelSettings(Schema):
         return _LORA_RATE if self.lora_rank else _FINE_TUNING_RATE
 
 
+class HubSettings(Schema):
+    """Those of `training.arguments` that say where the finished model is uploaded."""
+
+    push_to_hub: bool = False
+    hub_model_id: str | None = None
+    hub_private_repo: bool | None = None
+    hub_token: str | None = None
+
+
 class TrainingSettings(Schema):
     steps: int = Field(ge=1)
     batch_tokens: int | None = Field(default=None, ge=1)  # in a step, of each row's longer side
@@ -76,7 +85,21 @@ class TrainingSettings(Schema):
             raise ValueError("batch_size must be a multiple of processes times accumulation")
         if self.precision == "fp16" and self.device == "cpu":
             raise ValueError("fp16 needs a GPU; on a CPU, use bf16 or fp32")
+        if self.hub.push_to_hub and not self.hub.hub_model_id:
+            raise ValueError("arguments: push_to_hub needs a hub_model_id")
+        if self.hub.model_fields_set - {"push_to_hub"} and "push_to_hub" not in self.arguments:
+            raise ValueError(f"arguments: {min(self.hub.model_fields_set)} has no effect without push_to_hub")
         return self
+
+    @property
+    def hub(self) -> HubSettings:
+        given = self.arguments.keys() & HubSettings.model_fields.keys()
+        return HubSettings.model_validate({name: self.arguments[name] for name in given})
+
+    @property
+    def sharder(self) -> str | None:
+        """The argument that divides the model or its optimizer among the processes, if there is one."""
+        return next((name for name in ("fsdp", "deepspeed") if self.arguments.get(name)), None)
 
     @property
     def parts(self) -> int:

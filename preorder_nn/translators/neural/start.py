@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from tokenizers import Regex, Tokenizer, decoders, models, normalizers, pre_tokenizers, processors, trainers
-from transformers import GenerationConfig, MarianConfig, MarianMTModel, PreTrainedTokenizerFast
+import torch
+from transformers import GenerationConfig, MarianConfig, MarianMTModel
 
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.runtime.extras import require
@@ -15,14 +15,18 @@ from preorder_nn.hf.inputs.collator import DataCollatorForPreordering
 from preorder_nn.hf.modeling.loading import load_tokenizer, load_translation_model, set_languages
 from preorder_nn.hf.modeling.models import equip
 from preorder_nn.hf.modes.registry import find_mode
-from preorder_nn.hf.vocabulary import add_missing_characters, grow_embeddings, vocabulary_size
+from preorder_nn.hf.vocabulary import (
+    add_missing_characters,
+    grow_embeddings,
+    learn_vocabulary,
+    vocabulary_size,
+)
 from preorder_nn.pipeline.corpus import PreparedCorpus
-from preorder_nn.translators.neural.settings import ModelSettings, NeuralTranslatorSettings
+from preorder_nn.translators.neural.settings import ModelSettings, NeuralTranslatorSettings, TrainingSettings
 from preorder_nn.translators.schedule import DEFAULT_TAG
 
-_END, _UNKNOWN, _PAD = "</s>", "<unk>", "<pad>"
 _MAX_TOKENS = 1024
-_WORD_OR_MARK = r"▁?\p{P}|▁?[^▁\p{P}]+|▁"
+_PIECES = r"▁?\p{P}|▁?[^▁\p{P}]+|▁"  # for the cache: what `learn_vocabulary` keeps its pieces within
 
 
 def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: Stages) -> Stage:
@@ -41,7 +45,7 @@ def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: S
             weights.update(parameter.detach().float().numpy().tobytes())
         inputs: list[Any] = [weights.hexdigest(), model.config.to_json_string()]
     else:
-        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG, _WORD_OR_MARK]
+        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG, _PIECES]
 
     def work(folder: Path) -> None:
         own = tokenizer or learn_tokenizer(texts, settings.vocabulary, corpus.settings.lowercase)
@@ -57,32 +61,15 @@ def open_tokenizer(settings: ModelSettings, folder: StrPath) -> Any:
 
 
 def learn_tokenizer(texts: Iterable[str], size: int, lowercase: bool = False) -> Any:
-    """Byte-pair encoding within words, so that the order of the words cannot change their pieces."""
-    pieces = Tokenizer(models.BPE(unk_token=_UNKNOWN))
-    if lowercase:
-        pieces.normalizer = normalizers.Lowercase()
-    marks = pre_tokenizers.Split(Regex(_WORD_OR_MARK), "isolated")
-    pieces.pre_tokenizer = pre_tokenizers.Sequence([pre_tokenizers.Metaspace(), marks])
-    pieces.decoder = decoders.Metaspace()
-    special = [_END, _UNKNOWN, _PAD, DEFAULT_TAG]
-    trainer = trainers.BpeTrainer(vocab_size=size, special_tokens=special, show_progress=False)
-    pieces.train_from_iterator(texts, trainer)
-    end = _END, pieces.token_to_id(_END)
-    pieces.post_processor = processors.TemplateProcessing(f"$A {_END}", special_tokens=[end])
-    return PreTrainedTokenizerFast(
-        tokenizer_object=pieces,
-        eos_token=_END,
-        unk_token=_UNKNOWN,
-        pad_token=_PAD,
-        model_max_length=_MAX_TOKENS,
-        model_input_names=["input_ids", "attention_mask"],
-        clean_up_tokenization_spaces=False,
-    )
+    return learn_vocabulary(texts, size, [DEFAULT_TAG], _MAX_TOKENS, lowercase)
 
 
 def starting_model(settings: NeuralTranslatorSettings, tokenizer: Any) -> Any:
+    return ready_for_training(build_model(settings.model, tokenizer), settings)
+
+
+def ready_for_training(model: Any, settings: NeuralTranslatorSettings) -> Any:
     """The model, equipped for its mode, and with its adapter."""
-    model = build_model(settings.model, tokenizer)
     if settings.training.device == "cpu":  # on a CPU, fused attention's backward pass is very slow in bf16
         model.set_attn_implementation("eager")
     if find_mode(settings.mode).equips:
@@ -92,7 +79,23 @@ def starting_model(settings: NeuralTranslatorSettings, tokenizer: Any) -> Any:
         if settings.model.add_characters:  # their vectors are new, and no adapter trains those
             model.get_input_embeddings().requires_grad_(True)
             model.get_output_embeddings().requires_grad_(True)
+    if half := frozen_dtype(settings):
+        for layer in model.modules():
+            is_frozen = isinstance(layer, torch.nn.Linear) and not layer.weight.requires_grad
+            if is_frozen and layer is not model.get_output_embeddings():  # which may share the embeddings
+                layer.to(half)
     return model
+
+
+def frozen_dtype(settings: NeuralTranslatorSettings) -> torch.dtype | None:
+    """LoRA's frozen matrices are kept in the precision of their products. Sharders cast their own."""
+    if not settings.model.lora_rank or settings.training.sharder:
+        return None
+    return half_dtype(settings.training)
+
+
+def half_dtype(settings: TrainingSettings) -> torch.dtype | None:
+    return {"bf16": torch.bfloat16, "fp16": torch.float16}.get(settings.precision)
 
 
 def _with_lora(model: Any, rank: int) -> Any:

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,14 @@ from preorder_nn.translators.neural.snapshots import Snapshots
 class Supervisor(transformers.TrainerCallback):
     """`history.step` is the place in the plan. Short of time it skips ahead, so the rate still falls."""
 
-    def __init__(self, job: Job, snapshots: Snapshots, score_dev: Callable[[], float]) -> None:
+    log: Callable[[dict[str, float]], None]  # the trainer's
+
+    def __init__(self, job: Job, snapshots: Snapshots, score_dev: Callable[[Any], float]) -> None:
         self._job, self._snapshots, self._score_dev = job, snapshots, score_dev
         self._settings, self.history = job.settings.training, snapshots.history()
         self._first_step, self._start = self.history.step, time.monotonic()
-        self._losses: list[torch.Tensor] = []
+        self._parts: list[torch.Tensor] = []
+        self._losses: list[float] = []
         self.skipped = self.history.step  # steps of the plan that this `Trainer` has not taken
 
     @property
@@ -32,10 +36,19 @@ class Supervisor(transformers.TrainerCallback):
 
     def note_loss(self, loss: torch.Tensor) -> None:
         """Takes the loss of each part of a step."""
+        self._parts.append(loss)
+
+    def on_train_begin(self, args: Any, state: Any, control: Any, optimizer: Any = None, **_: Any) -> None:
+        self._snapshots.restore(optimizer)
+
+    def on_pre_optimizer_step(self, args: Any, state: Any, control: Any, **_: Any) -> None:
+        """The loss is that of all processes, so that they stop together, before any saves ruined weights."""
+        loss = _sum_over_processes(torch.stack(self._parts).float().sum(), args) / args.world_size
+        self._parts.clear()
         if not math.isfinite(loss):
             advice = "lower the learning_rate" + ", or use bf16" * (self._settings.precision == "fp16")
             raise PreorderError(
-                f"{self._job.label}: the loss is {float(loss)} at step {self.history.step + 1}; {advice}"
+                f"{self._job.label}: the loss is {loss} at step {self.history.step + 1}; {advice}"
             )
         self._losses.append(loss)
 
@@ -49,14 +62,26 @@ class Supervisor(transformers.TrainerCallback):
         step = self.history.step = min(max(before + 1, self._step_by_the_clock()), settings.steps)
         self.skipped = step - state.global_step
         is_scored = step == settings.steps or step // settings.dev_interval > before // settings.dev_interval
+        is_saved = is_scored or step % settings.save_every == 0
+        if is_saved:
+            self._snapshots.gather(args.device)
         if is_scored:
-            self.history.curve.append((step, self._score_dev()))
+            self.history.curve.append((step, self._dev_score(args)))
+            self.log({f"eval_{self._job.scoring.metric}": self.history.curve[-1][1]})
             if state.is_world_process_zero:
                 self._report()
             self._losses.clear()
-        if state.is_world_process_zero and (is_scored or step % settings.save_every == 0):
+        if is_saved:
             self._snapshots.save(self.history, optimizer)
         control.should_training_stop = self.is_done
+
+    def _dev_score(self, args: Any) -> float:
+        """The first process decides, or a near tie could stop one process and not another."""
+        score = 0.0
+        if args.process_index == 0:
+            with self._snapshots.on_device(args.device) as model:
+                score = self._score_dev(model)
+        return _sum_over_processes(torch.tensor(score, dtype=torch.float64), args)
 
     def _step_by_the_clock(self) -> int:
         if self._job.seconds is None:
@@ -66,8 +91,13 @@ class Supervisor(transformers.TrainerCallback):
 
     def _report(self) -> None:
         (step, score), settings = self.history.curve[-1], self._settings
-        loss = float(torch.stack(self._losses).mean()) * settings.accumulation
-        scores = f"loss {loss:.3f}, dev {self._job.scoring.metric} {score:.2f}"
+        scores = f"loss {fmean(self._losses):.3f}, dev {self._job.scoring.metric} {score:.2f}"
         print(
             f"{self._job.label}: step {step:,} of {settings.steps:,}, {scores}", file=sys.stderr, flush=True
         )
+
+
+def _sum_over_processes(number: torch.Tensor, args: Any) -> float:
+    if args.world_size > 1:
+        torch.distributed.all_reduce(number := number.to(args.device))
+    return float(number)

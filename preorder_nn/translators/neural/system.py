@@ -15,15 +15,17 @@ from preorder_nn.core.io.files import read_text
 from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.hf.modeling.loading import load_config, load_translation_model
-from preorder_nn.hf.modeling.record import RecordedReorderer, read_record
+from preorder_nn.hf.modeling.record import read_record
+from preorder_nn.hf.modeling.reorderers import RecordedReorderer
 from preorder_nn.pipeline.preordering import Preordered
 from preorder_nn.pipeline.scoring import ScoringSettings, Translation
 from preorder_nn.pipeline.settings import HELD_OUT, PairText, SplitName
 from preorder_nn.translators.neural.decoding import translate_examples
 from preorder_nn.translators.neural.examples import Direction, Example, real_examples, tagged
 from preorder_nn.translators.neural.job import HISTORY, Job
-from preorder_nn.translators.neural.launch import run_job
-from preorder_nn.translators.neural.settings import NeuralTranslatorSettings
+from preorder_nn.translators.neural.launch import release_gpu_memory, run_job
+from preorder_nn.translators.neural.publishing import publish
+from preorder_nn.translators.neural.settings import HubSettings, NeuralTranslatorSettings
 from preorder_nn.translators.neural.snapshots import History
 from preorder_nn.translators.neural.start import open_tokenizer
 
@@ -54,7 +56,8 @@ class NeuralSystem:
             "dev": [dev[index * len(dev) // count] for index in range(count)],
         }
         # By its rows, so that two recipes which face each other share their plain pretrained model.
-        settings = self.settings.model_dump(exclude={"training": {"save_every"}} | self._unused)
+        no_effect = {"save_every": True, "arguments": set(HubSettings.model_fields)}
+        settings = self.settings.model_dump(exclude={"training": no_effect} | self._unused)
         scoring = [self.scoring.metric, self.scoring.tokenize, self._text.target_language]
         inputs = [digest(json.dumps(rows)), self.tokenizer.key, settings, scoring]
         snapshots = self.stages.folder("model", inputs).with_suffix(".state")
@@ -94,12 +97,13 @@ class NeuralSystem:
             if reorderer is None:
                 record.probability = 0
             else:
-                record.reorderer = RecordedReorderer.of(reorderer)
+                record.reorderer = RecordedReorderer.of(reorderer).kept_in(folder)
                 record.markers = bool(getattr(reorderer, "markers", False))
             if splitter := getattr(reorderer, "splitter", None):
                 record.pretokenized, record.splitter_version = splitter.pretokenized, splitter.version
             config.preordering = record.stored()
             config.save_pretrained(folder)
+        publish(folder, self.settings.training.hub)
 
     def translate_held_out(self) -> Stage:
         """Rows `dev` and `test`."""
@@ -117,8 +121,10 @@ class NeuralSystem:
         return list(real_examples(self.data, name, self.direction))
 
     def decode(self, examples: Iterable[Example]) -> list[str]:
-        model = load_translation_model(self.model.folder).to(self.settings.training.device)
-        tokenizer = open_tokenizer(self.settings.model, self.model.folder)
+        folder = self.model.folder
+        release_gpu_memory()  # that of training
+        model = load_translation_model(folder).to(self.settings.training.device)
+        tokenizer = open_tokenizer(self.settings.model, folder)
         return translate_examples(model, tokenizer, list(examples), self.settings.decoding)
 
     @property

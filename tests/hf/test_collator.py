@@ -356,7 +356,7 @@ def test_sources_in_another_script_than_the_reorderer_reads_are_refused(collator
 
 
 def test_a_character_that_the_tokenizer_rewrites_is_reported():
-    lowering = learn_vocabulary(["a ball"], 20, lowercase=True)
+    lowering = learn_vocabulary(["a ball 1"], 20, lowercase=True)
     collator = DataCollatorForPreordering(lowering, source="en", target="ja", reorderer="identity")
     with pytest.warns(PreorderWarning, match=r"drops or rewrites \['A'\]"):
         collator([{"en": "a", "ja": "A ball"}])

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from preorder_nn.alignment.choice import FEW_PAIRS
+from preorder_nn.alignment.choice import FEW_PAIRS, choose_aligner
 from preorder_nn.alignment.held_out import TextPair
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
@@ -129,24 +129,30 @@ class Plan:
             place.mkdir(parents=True, exist_ok=True)
             write_lines(place / "source.txt", (pair.source for pair in data.corpus["train"].pairs))
             write_lines(place / "target.txt", (pair.target for pair in data.corpus["train"].pairs))
-            try:
-                train(
-                    place / "source.txt",
-                    place / "target.txt",
-                    output=place / "student",
-                    source_language=text.source_language,
-                    target_language=text.target_words_language,
-                    pretokenized=text.pretokenized,
-                    cache_dir=contest.stages.cache_dir,
-                    workers=contest.workers,
-                    device=self.contest.device,
-                    input_format="text",
-                )
-            except PreorderError as error:  # such as an encoder that cannot be downloaded
-                contest.note(f"No student could be made of the pairs: {error}")
-                return []
+            train(
+                place / "source.txt",
+                place / "target.txt",
+                output=place / "student",
+                source_language=text.source_language,
+                target_language=text.target_words_language,
+                pretokenized=text.pretokenized,
+                aligner=self._aligner_for_a_student(len(data.corpus["train"].pairs)),
+                cache_dir=contest.stages.cache_dir / "student",
+                workers=contest.workers,
+                device=contest.device,
+                input_format="text",
+            )
             (place / "done").touch()
         return [Order(STUDENT, open_reorderer(str(place / "student"), text))]
+
+    def _aligner_for_a_student(self, pairs: int) -> str:
+        try:
+            return choose_aligner(pairs).model
+        except PreorderError:
+            self.contest.note(
+                "The multilingual encoder could not be loaded, so the student learned without it."
+            )
+            return "eflomal"
 
     def _has_time_for_another(self) -> bool:
         """The first two tell what pre-ordering adds. A third must not crowd out the neural model."""

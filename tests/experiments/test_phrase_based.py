@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 import thot
 
+from preorder_nn import translate
 from preorder_nn.cli.commands.augment import augment
+from preorder_nn.core.io.files import read_lines
 from preorder_nn.core.runtime.stages import Stage, Stages
 from preorder_nn.experiments.base.study import Study
+from preorder_nn.experiments.comparison import compare
 from preorder_nn.experiments.report.tables import tuning_warnings
 from preorder_nn.phrase_based.decoder import FEATURES, MAX_WORDS, Decoder, escape, write_side_files
 from preorder_nn.phrase_based.engines import open_system
@@ -172,6 +175,21 @@ def test_a_translator_takes_any_text_and_can_be_pickled(smoke, recipe_of):
     study = Study(recipe, prepare_corpus(recipe.corpus, stages), stages)
     data = study.preordered("identity")
     system = open_system(recipe.phrase_based, data, study.dev_scorer, stages)
-    translate = system.translator(system.best_jump_limit())
-    assert translate(data.tokens("test")) == [words for _, words in system.translate(4).rows("test")]
-    assert pickle.loads(pickle.dumps(translate))([[], ["[new]"]]) == [[], ["[new]"]]
+    decode = system.translator(system.best_jump_limit())
+    assert decode(data.tokens("test")) == [words for _, words in system.translate(4).rows("test")]
+    assert pickle.loads(pickle.dumps(decode))([[], ["[new]"]]) == [[], ["[new]"]]
+
+
+def test_a_comparison_keeps_translators_that_repeat_its_natural_text(recipe_of, root, tmp_path):
+    own = "phrase_based={engine: monotone, aligner: {model: hmm}, tuning: {rounds: 2}}"
+    recipe = recipe_of(
+        own, "reorderers=[en-sov-v2, oracle]", "scoring.metric=chrf++", f"output={tmp_path}/out"
+    )
+    results = compare(recipe, workers=1)
+    assert all(one.dev_score != one.dev_bleu for one in results.systems)
+    kept = sorted((tmp_path / "out/translators").iterdir())
+    assert [folder.name for folder in kept] == ["en-sov-v2.jumps-0", "identity.jumps-0"]
+    for folder in kept:
+        written = list(read_lines(tmp_path / f"out/translations/{folder.name}.txt"))
+        assert translate(folder, read_lines(root / "recipes/compare/smoke/test.en")) == written
+        assert not any(" " in line for line in written)

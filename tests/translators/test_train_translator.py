@@ -1,11 +1,13 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 from preorder_nn import InputError, PreorderError, train_translator, translate
 from preorder_nn.core.io.folders import own_folder
 from preorder_nn.hf.vocabulary import learn_vocabulary
+from preorder_nn.student.from_pairs import training as from_pairs
 from preorder_nn.translator_training import plan
 from preorder_nn.translator_training.contest import Contest
 from preorder_nn.translators.neural import defaults, start
@@ -61,6 +63,21 @@ def test_text_becomes_synthetic_pairs_for_a_neural_candidate(toy, write):
         "neural, monotone, 30 synthetic pairs",
     ]
     assert verdict.best.kind == "phrase-based" and verdict.preordering_gains == {}
+
+
+def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder(toy, tmp_path, monkeypatch):
+    def no_encoder(pairs):
+        raise PreorderError("offline")
+
+    monkeypatch.setattr(plan, "choose_aligner", no_encoder)
+    monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
+    monkeypatch.setattr(plan, "_NEURAL_SECONDS", 10**6)
+    monkeypatch.setattr(from_pairs, "train", partial(from_pairs.train, steps=40))
+    verdict = train_translator(toy.target, toy.source, output=tmp_path / "first", source_language="qu")
+    assert verdict.best.order == plan.STUDENT and verdict.preordering_gains["phrase-based"] > 10
+    moved = (tmp_path / "first").rename(tmp_path / "moved")
+    assert translate(moved, [target for _, target in toy.new]) == [source for source, _ in toy.new]
+    assert not any(str(tmp_path).encode() in file.read_bytes() for file in moved.rglob("*") if file.is_file())
 
 
 def test_a_pretrained_model_is_fine_tuned_instead(toy, tmp_path):

@@ -1,10 +1,13 @@
 """Find the bundled word orders that fit some pairs best."""
 
+import math
 import time
 import warnings
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,15 +19,15 @@ from preorder_nn.core.errors import PreorderError, PreorderWarning
 from preorder_nn.core.languages import ENGLISH
 from preorder_nn.core.reorderer import FailedParseWarning, Reorderer
 from preorder_nn.core.runtime.progress import progress
-from preorder_nn.core.runtime.stages import Stage, Stages
-from preorder_nn.pipeline.alignment import read_links
-from preorder_nn.pipeline.preordering import BASELINE, Preordered, reading
+from preorder_nn.core.runtime.stages import Stages
+from preorder_nn.pipeline.corpus import PreparedCorpus, SentencePair
+from preorder_nn.pipeline.preordering import BASELINE, reading
 from preorder_nn.pipeline.settings import PairText
 from preorder_nn.student.from_pairs.choices import bundled_students
 
-_TRIAL_PAIRS = 300
+_TRIAL_PAIRS, _LONGEST_TRIAL = 300, 100
 _STEM = 5
-_LEAST_STRENGTH = 0.05  # of a link between two words; 0.5 if each is only ever linked to the other
+_LEAST_TOGETHER, _LEAST_CORRELATION = 2, 0.25  # of the occurrences of two words, for a link between them
 
 
 class Fit(NamedTuple):
@@ -36,14 +39,14 @@ def open_reorderer(name: str, text: PairText) -> Reorderer:
     return reading(load(name, pretokenized=True) if text.pretokenized else load(name), text.source_language)
 
 
-def rank_orders(data: Preordered, links: Stage, stages: Stages, seconds: float) -> list[Fit]:
+def rank_orders(corpus: PreparedCorpus, stages: Stages, seconds: float) -> list[Fit]:
     """Source order and the bundled orders, the best first. The least likely ones wait for spare `seconds`."""
-    text = data.corpus.settings
+    text = corpus.settings
     likely, others = _bundled_orders(text)
 
     def work(folder: Path) -> dict[str, Any]:
         deadline = time.monotonic() + seconds
-        sentences, trial_links = _trials(data, read_links(links, "train"))
+        sentences, trial_links = _trials(corpus["train"].pairs)
         fits, faults = {}, []
         for name in progress([BASELINE, *likely, *others], "trying orders"):
             if name in others and time.monotonic() > deadline:
@@ -54,7 +57,9 @@ def rank_orders(data: Preordered, links: Stage, stages: Stages, seconds: float) 
                 faults.append(f"{name} was not tried: {error}")
         return {"fits": fits, "faults": faults}
 
-    found = stages.run("order-trials", "bundled reorderers", [links.key, likely, others], work).summary
+    found = stages.run(
+        "order-trials", "bundled reorderers", [corpus.key("train"), likely, others], work
+    ).summary
     for fault in found["faults"]:
         warnings.warn(fault, PreorderWarning, stacklevel=2)
     return sorted(map(Fit._make, found["fits"].items()), key=lambda fit: -fit.tau)
@@ -70,31 +75,39 @@ def _bundled_orders(text: PairText) -> tuple[list[str], list[str]]:
     return [name for name in dict.fromkeys(likely) if name != BASELINE], list(dict.fromkeys(others))
 
 
-def _trials(data: Preordered, links: list[list[Link]]) -> tuple[list[list[str]], list[list[Link]]]:
-    """Some sources, each with links that do not depend on where its words stand.
+def _trials(pairs: Sequence[SentencePair]) -> tuple[list[list[str]], list[list[Link]]]:
+    """Some sources, each with links between the words that most often occur together in the corpus.
 
-    An aligner expects the words to keep their order, so with few pairs its own links favour source order.
+    An aligner expects the words to keep their order, so with few pairs its links would favour source order.
     """
-    pairs = data.corpus["train"].pairs
     stems = [[[word.lower()[:_STEM] for word in side] for side in pair.words] for pair in pairs]
-    linked = Counter((a[i], b[j]) for (a, b), own in zip(stems, links, strict=True) for i, j in own)
-    source_counts, target_counts = (Counter(word for pair in stems for word in pair[side]) for side in (0, 1))
+    places: list[defaultdict[str, set[int]]] = [defaultdict(set), defaultdict(set)]
+    for number, sides in enumerate(stems):
+        for own, side in zip(places, sides, strict=True):
+            for stem in side:
+                own[stem].add(number)
 
-    def relink(source: Sequence[str], target: Sequence[str]) -> list[Link]:
-        strengths = {
-            (i, j): linked[a, b] / (source_counts[a] + target_counts[b])
-            for i, a in enumerate(source)
-            for j, b in enumerate(target)
-            if linked[a, b] > 1 and source.count(a) == target.count(b) == 1
-        }
+    @cache
+    def correlation(source: str, target: str) -> float:
+        one, other, total = places[0][source], places[1][target], len(pairs)
+        together, spread = len(one & other), len(one) * len(other) * (total - len(one)) * (total - len(other))
+        if together < _LEAST_TOGETHER or not spread:
+            return 0
+        return (together * total - len(one) * len(other)) / math.sqrt(spread)
+
+    def link(source: list[str], target: list[str]) -> list[Link]:
+        """The strongest first. A word that stands twice has no one place."""
+        once = ([at for at, stem in enumerate(side) if side.count(stem) == 1] for side in (source, target))
+        strengths = {(i, j): correlation(source[i], target[j]) for i, j in product(*once)}
         chosen: dict[int, int] = {}
         for i, j in sorted(strengths, key=lambda link: -strengths[link]):
-            if strengths[i, j] > _LEAST_STRENGTH and i not in chosen and j not in chosen.values():
+            if strengths[i, j] > _LEAST_CORRELATION and i not in chosen and j not in chosen.values():
                 chosen[i] = j
         return sorted(chosen.items())
 
-    step = max(1, len(pairs) // _TRIAL_PAIRS)
-    return [pair.source_words for pair in pairs[::step]], [relink(*pair) for pair in stems[::step]]
+    usable = [at for at, pair in enumerate(pairs) if max(map(len, pair.words)) <= _LONGEST_TRIAL] or [0]
+    trials = usable[:: max(1, len(usable) // _TRIAL_PAIRS)]
+    return [pairs[at].source_words for at in trials], [link(*stems[at]) for at in trials]
 
 
 def _tau(reorderer: Reorderer, sentences: list[list[str]], links: list[list[Link]]) -> float:

@@ -11,7 +11,7 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import write_rows
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
-from preorder_nn.pipeline.preordering import BASELINE, align_training
+from preorder_nn.pipeline.preordering import BASELINE
 from preorder_nn.translator_training.contest import Contest, Order
 from preorder_nn.translator_training.orders import open_reorderer, rank_orders
 from preorder_nn.translators.hugging_face import NEURAL
@@ -52,7 +52,7 @@ class Plan:
 
     def check(self) -> None:
         """Raise an error for whatever is missing."""
-        if not (self.pretrained and self.given and not self.text):
+        if self.text or not self.pretrained:
             PhraseBased().check(self._phrase_based)
         if self.pretrained or self.contest.device != "auto":
             translator_kind(NEURAL).check(self._neural_settings())
@@ -99,10 +99,9 @@ class Plan:
     def _find_orders(self, plain: Order) -> list[Order]:
         """Those that fit the links better than source order does, the best first."""
         contest = self.contest
-        contest.say("Aligning the words, to find the target's order.")
-        data = contest.data(plain, self._most_pairs)
-        links = align_training(data, self._phrase_based.settings.aligner, contest.stages, contest.workers)
-        fits = rank_orders(data, links, contest.stages, contest.seconds * _FOR_TRYING_ORDERS)
+        contest.say("Looking for the target's word order.")
+        corpus = contest.data(plain, min(self._most_pairs, FEW_PAIRS)).corpus
+        fits = rank_orders(corpus, contest.stages, contest.seconds * _FOR_TRYING_ORDERS)
         [own] = [fit.tau for fit in fits if fit.name == BASELINE]
         better = [fit for fit in fits if fit.tau > own + _LEAST_GAIN_IN_TAU][:_ORDERS_TO_TRAIN]
         if better:

@@ -180,16 +180,13 @@ def test_a_translator_takes_any_text_and_can_be_pickled(smoke, recipe_of):
     assert pickle.loads(pickle.dumps(decode))([[], ["[new]"]]) == [[], ["[new]"]]
 
 
-def test_a_comparison_keeps_translators_that_repeat_its_natural_text(recipe_of, root, tmp_path):
+def test_a_comparison_keeps_translators_that_repeat_its_translations(recipe_of, root, tmp_path):
     own = "phrase_based={engine: monotone, aligner: {model: hmm}, tuning: {rounds: 2}}"
-    recipe = recipe_of(
-        own, "reorderers=[en-sov-v2, oracle]", "scoring.metric=chrf++", f"output={tmp_path}/out"
-    )
+    recipe = recipe_of(own, "neural=null", "scoring.metric=chrf++", f"output={tmp_path}/out")
     results = compare(recipe, workers=1)
     assert all(one.dev_score != one.dev_bleu for one in results.systems)
     kept = sorted((tmp_path / "out/translators").iterdir())
-    assert [folder.name for folder in kept] == ["en-sov-v2.jumps-0", "identity.jumps-0"]
+    assert [folder.name for folder in kept] == ["en-ja.jumps-0", "identity.jumps-0"]
     for folder in kept:
         written = list(read_lines(tmp_path / f"out/translations/{folder.name}.txt"))
         assert translate(folder, read_lines(root / "recipes/compare/smoke/test.en")) == written
-        assert not any(" " in line for line in written)

@@ -27,6 +27,7 @@ from preorder_nn.student.from_pairs.choices import bundled_students
 
 _TRIAL_PAIRS, _LONGEST_TRIAL = 300, 100
 _STEM = 5
+_LEAD_OF_OWN_ORDER = 0.5  # in tau; among a hundred others, some would beat it by chance
 _LEAST_TOGETHER, _LEAST_CORRELATION = 2, 0.25  # of the occurrences of two words, for a link between them
 
 
@@ -62,14 +63,22 @@ def rank_orders(corpus: PreparedCorpus, stages: Stages, seconds: float) -> list[
     ).summary
     for fault in found["faults"]:
         warnings.warn(fault, PreorderWarning, stacklevel=2)
-    return sorted(map(Fit._make, found["fits"].items()), key=lambda fit: -fit.tau)
+    return sorted(
+        map(Fit._make, found["fits"].items()),
+        key=lambda fit: -fit.tau - _LEAD_OF_OWN_ORDER * (fit.name == _own_order(text)),
+    )
+
+
+def _own_order(text: PairText) -> str | None:
+    """The one that `--to` takes."""
+    with suppress(PreorderError):
+        return best_reorderer(text.target_language, text.source_language)
+    return None
 
 
 def _bundled_orders(text: PairText) -> tuple[list[str], list[str]]:
     """The target's own and one of each kind, which are always tried; and those for all other targets."""
-    likely = bundled_students(text.source_language, None)
-    with suppress(PreorderError):
-        likely.insert(0, best_reorderer(text.target_language, text.source_language))
+    likely = [_own_order(text) or BASELINE, *bundled_students(text.source_language, None)]
     every = [row.reorderer for row in recommendations(bundled_folder()).values()]
     others = [name for name in every if text.source_language == ENGLISH and name not in (*likely, BASELINE)]
     return [name for name in dict.fromkeys(likely) if name != BASELINE], list(dict.fromkeys(others))

@@ -182,10 +182,10 @@ def test_a_translator_takes_any_text_and_can_be_pickled(smoke, recipe_of):
 
 def test_a_comparison_keeps_translators_that_repeat_its_translations(recipe_of, root, tmp_path):
     own = "phrase_based={engine: monotone, aligner: {model: hmm}, tuning: {rounds: 2}}"
-    recipe = recipe_of(own, "neural=null", "scoring.metric=chrf++", f"output={tmp_path}/out")
+    recipe = recipe_of(own, "scoring.metric=chrf++", "neural.training.steps=1")
     results = compare(recipe, workers=1)
-    assert all(one.dev_score != one.dev_bleu for one in results.systems)
-    kept = sorted((tmp_path / "out/translators").iterdir())
+    assert all(one.dev_score != one.dev_bleu for one in results.of_kind("phrase-based"))
+    kept = sorted((tmp_path / "out/translators").glob("*.jumps-0"))
     assert [folder.name for folder in kept] == ["en-ja.jumps-0", "identity.jumps-0"]
     for folder in kept:
         written = list(read_lines(tmp_path / f"out/translations/{folder.name}.txt"))

@@ -21,6 +21,7 @@ from preorder_nn.translators.base import Decoding, Facts, LineTranslator, Traini
 from preorder_nn.translators.pairs import dev_scorer
 from preorder_nn.translators.phrase_based import PhraseBased, PhraseBasedTraining
 from preorder_nn.translators.registry import open_translator, train_into
+from preorder_nn.translators.statistical import StatisticalTranslator
 
 _FOLDER = "translator"
 
@@ -55,6 +56,8 @@ class Translating(Synthesizer):
         )
         moses = {"moses": settings.moses.path} if settings.moses and settings.moses.path else None
         translator = open_translator(stage.folder / _FOLDER, Decoding(reorderer, option=moses, workers=1))
+        if isinstance(translator, StatisticalTranslator):
+            translator.checked_by = None  # it would judge the script of each chunk or row alone
         facts = {name: value for name, value in stage.summary.items() if name != "cpu_seconds"}
         return cls(translator, stage.key, facts)
 

@@ -1,11 +1,9 @@
 """What every translator's folder holds beside its model: a manifest, a card and its reorderer."""
 
 import json
-import re
-import shutil
 from pathlib import Path
 
-from pydantic import Field, JsonValue
+from pydantic import Field
 
 from preorder_nn.core.catalog.registry import load
 from preorder_nn.core.errors import InputError, PreorderError
@@ -15,54 +13,15 @@ from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.languages import language
 from preorder_nn.core.reorderer import Reorderer
 from preorder_nn.core.text.words import SPLITTER_VERSION
-from preorder_nn.hf.modeling.reorderers import with_splitter_version
+from preorder_nn.hf.modeling.reorderers import RecordedReorderer, with_splitter_version
 from preorder_nn.pipeline.preordering import reading
 from preorder_nn.translators.base import Facts
 
 FORMAT_VERSION = 1
 MANIFEST = "translator.json"
 CARD = "README.md"
-REORDERER = "reorderer"
 
-_LOCAL_OPTIONS = ("cache_dir", "device")  # they belong to the machine that trained
-# A copied reorderer has another name, and a translator outlives the release that trained it.
-_NAME_AND_RELEASE = re.compile(r"^[^|]*|\|version:.*")
 _OTHER_REORDERER = "name a reorderer with -m, or reorderer="
-
-
-class StoredReorderer(Schema):
-    signature: str
-    name: str | None = None  # for `load`
-    inside: str | None = Field(default=None, pattern=rf"^{REORDERER}(/[\w+-][\w.+-]*)?$")  # or its path here
-    options: dict[str, JsonValue] = Field(default_factory=dict)
-
-    @classmethod
-    def keep(cls, reorderer: Reorderer, folder: Path) -> "StoredReorderer":
-        """One that came from a path of this machine is copied into `folder`."""
-        name, options = getattr(reorderer, "loaded_as", None) or (None, {})
-        portable = {key: value for key, value in options.items() if key not in _LOCAL_OPTIONS}
-        stored = cls(signature=reorderer.signature, options=json.loads(json.dumps(portable, default=str)))
-        if name is None or not Path(name).is_absolute():
-            stored.name = name
-            return stored
-        origin = Path(name)
-        stored.inside = REORDERER if origin.is_dir() else f"{REORDERER}/rules{origin.suffix}"
-        if not (folder / stored.inside).exists():
-            (folder / REORDERER).mkdir(exist_ok=True)
-            if origin.is_file():
-                shutil.copyfile(origin, folder / stored.inside)
-            # Its subfolders and its recipe are those of its training, with the corpus and its paths.
-            for file in origin.glob("*"):
-                if file.is_file() and file.name != "recipe.yaml":
-                    shutil.copyfile(file, folder / REORDERER / file.name)
-        return stored
-
-    @property
-    def title(self) -> str:
-        if self.name is None:
-            return "the reorderer in this folder" if self.inside else "a reorderer that is not stored"
-        target = self.options.get("target")
-        return f"{self.name}:{target}" if target else self.name
 
 
 class Manifest(Schema):
@@ -74,7 +33,7 @@ class Manifest(Schema):
     lowercase: bool
     splitter_version: int = Field(ge=1)
     whole_lines: bool  # whether many training sources had several sentences
-    reorderer: StoredReorderer
+    reorderer: RecordedReorderer
     training_pairs: int
     facts: Facts = Field(default_factory=dict)
 
@@ -98,14 +57,13 @@ class Manifest(Schema):
 
     def open_reorderer(self, folder: Path, given: Reorderer | None = None) -> Reorderer:
         """The one of training, which must not have changed, unless another is `given`."""
-        stored = self.reorderer
+        stored = self.reorderer.found_in(folder)
         if given is not None:
             return with_splitter_version(reading(given, self.source_language), self.splitter_version)
-        name = folder / stored.inside if stored.inside else stored.name
-        if name is None:
+        if stored.name is None:
             raise PreorderError(f"the translator's reorderer did not come from load(); {_OTHER_REORDERER}")
-        reorderer = reading(load(name, **stored.options), self.source_language)  # type: ignore[arg-type]
-        if _NAME_AND_RELEASE.sub("", stored.signature) != _NAME_AND_RELEASE.sub("", reorderer.signature):
+        reorderer = reading(load(stored.name, **stored.options), self.source_language)
+        if not stored.describes(reorderer):
             mismatch = f"it was trained with {stored.signature}, but this is {reorderer.signature}"
             raise InputError(folder, None, f"{mismatch}; {_OTHER_REORDERER}")
         return with_splitter_version(reorderer, self.splitter_version)

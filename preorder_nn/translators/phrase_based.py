@@ -65,7 +65,7 @@ class PhraseBased(StatisticalKind[PhraseBasedTraining]):
             folders=[folder],
             decode=_OrderAndDecode(reorderer, system, manifest.lowercase),
             write=Writing.load(folder).text,
-            reorderer=reorderer,
+            checked_by=reorderer,
             splitter=None if decoding.whole_lines else splitter,
             chunk_lines=system.chunk_lines,
             workers=decoding.workers,

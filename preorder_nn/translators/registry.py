@@ -13,9 +13,10 @@ from preorder_nn.core.runtime.progress import progress
 from preorder_nn.core.text.carrying import MisplacedPartWarning
 from preorder_nn.core.text.segments import sentences_of
 from preorder_nn.core.translation_systems import is_system
+from preorder_nn.hf.modeling.reorderers import RecordedReorderer
 from preorder_nn.pipeline.corpus import PreparedCorpus
 from preorder_nn.translators.base import Decoding, LineTranslator, Settings, TrainingJob, TranslatorKind
-from preorder_nn.translators.folder import Manifest, StoredReorderer
+from preorder_nn.translators.folder import Manifest
 from preorder_nn.translators.hugging_face import NEURAL, NEURAL_DECODING, open_model
 
 # Imported on use, since each has heavy dependencies of its own.
@@ -50,7 +51,7 @@ def train_into(kind: TranslatorKind[Settings], job: TrainingJob[Settings], folde
         lowercase=text.lowercase,
         splitter_version=getattr(job.reorderer, "splitter", text.splitter).version,
         whole_lines=_has_paragraphs(job.data.corpus),
-        reorderer=StoredReorderer.keep(job.reorderer, folder),
+        reorderer=RecordedReorderer.of(job.reorderer).kept_in(folder),
         training_pairs=len(job.data.corpus["train"].pairs),
         facts=trained.facts,
     )

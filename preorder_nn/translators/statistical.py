@@ -35,7 +35,7 @@ class StatisticalTranslator:
     Attributes:
         decode: Gives the target words of raw sentences.
         write: Makes those natural text.
-        reorderer: The one that `decode` uses, whose script the text must have.
+        checked_by: The reorderer whose script the text must have.
         splitter: Cuts a line into sentences, unless it is to be decoded whole.
         chunk_lines: How many lines a worker gets at once.
     """
@@ -43,7 +43,7 @@ class StatisticalTranslator:
     folders: Sequence[StrPath]
     decode: Callable[[list[str]], Iterable[TranslatedLine]]
     write: Callable[[list[str]], str]
-    reorderer: Reorderer | None
+    checked_by: Reorderer | None
     splitter: WordSplitter | None
     chunk_lines: int
     workers: int | None
@@ -52,7 +52,7 @@ class StatisticalTranslator:
         if isinstance(lines, str):
             raise PreorderError("translate takes a list of sentences, not one string")
         sample, lines = peek(lines)
-        check_script(self.reorderer, sample)
+        check_script(self.checked_by, sample)
         failures, chunks = 0, map(dict, chunked(enumerate(lines, start=1), self.chunk_lines))
         for texts, failed in map_in_order(self._translate_chunk, chunks, self.workers):
             failures += failed

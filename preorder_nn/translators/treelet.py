@@ -86,7 +86,7 @@ class Treelet(StatisticalKind[TreeletTraining]):
             folders=[folder],
             decode=partial(system.translate, workers=1),
             write=Writing.load(folder).text if (folder / WRITING_FILE).exists() else partial(_join, language),
-            reorderer=None,
+            checked_by=None,
             splitter=None,  # the system finds the sentences itself
             chunk_lines=_CHUNK_LINES,
             workers=decoding.workers,
@@ -145,7 +145,7 @@ class TreeletStages:
     @cached_property
     def decoding(self) -> Stage:
         """Rows `test`. Its seconds include parsing, as the paper's do."""
-        inputs = [self.models.key, self.tuning.key, self.corpus.key("test"), self._settings]
+        inputs: list[Any] = [self.models.key, self.tuning.key, self.corpus.key("test"), self._settings]
         inputs += [self.training.weights_of is None, self.dev_scorer.signatures[self.dev_scorer.metric]]
         return self.stages.run("treelet-decoding", self.training.name, inputs, self._decode)
 

@@ -115,7 +115,8 @@ class RealLines:
             ):
                 numbers.append(number)
                 sentences.append(sentence)
-        translations, faulty = dict.fromkeys(lines, ""), {}
+        translations = dict.fromkeys(lines, "")
+        faulty: dict[int, str] = {}
         for number, (text, lost) in zip(numbers, self._best_attempts(sentences, numbers), strict=True):
             translations[number] = _joined(translations[number], " ".join([text, *lost]).strip())
             if lost:

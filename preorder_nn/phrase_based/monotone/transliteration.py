@@ -64,7 +64,8 @@ class Transliterator:
         if len(set(options.starts[options.ends - options.starts == 1].tolist())) < len(letters):
             return {}
         how = self.letters.search([_WEIGHTS.get(one.name, 0) for one in FEATURES], _BEAM)
-        paths, found = search(options, len(letters), how, _PATHS), {}
+        paths = search(options, len(letters), how, _PATHS)
+        found: dict[str, float] = {}
         scores = paths.features @ how.weights
         for path in np.argsort(-scores, kind="stable"):
             spelling = "".join([self.letters.spellings[one] for one in paths.words[path].tolist()]).strip()
@@ -94,8 +95,8 @@ def mine(words: Sequence[tuple[str, str]]) -> list[tuple[str, str, list[Link]]]:
         odds = chance * (1 - share) / share
         counts = _expect(sources, source_starts, targets, target_starts, steps, odds, beliefs) + 1e-6
         steps, share = counts / counts.sum(), float(np.clip(beliefs.mean(), 0.01, 0.99))
-    mined = []
-    for index in np.flatnonzero(beliefs > 0.5):
+    mined: list[tuple[str, str, list[Link]]] = []
+    for index in np.flatnonzero(beliefs > 0.5).tolist():
         source = sources[source_starts[index] : source_starts[index + 1]]
         target = targets[target_starts[index] : target_starts[index + 1]]
         mined.append((*words[index], _best_links(source, target, steps)))

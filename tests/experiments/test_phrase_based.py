@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 import thot
+from sacrebleu import corpus_chrf
 
 from preorder_nn import translate
 from preorder_nn.cli.commands.augment import augment
@@ -184,9 +185,13 @@ def test_a_comparison_keeps_translators_that_repeat_its_translations(recipe_of, 
     own = "phrase_based={engine: monotone, aligner: {model: hmm}, tuning: {rounds: 2}}"
     recipe = recipe_of(own, "scoring.metric=chrf++", "neural.training.steps=1")
     results = compare(recipe, workers=1)
-    assert all(one.dev_score != one.dev_bleu for one in results.of_kind("phrase-based"))
+    smoke, plain = root / "recipes/compare/smoke", results.of_kind("phrase-based")[0]
+    dev = translate(tmp_path / "out/translators/identity.jumps-0", read_lines(smoke / "dev.en"))
+    assert plain.dev_score == pytest.approx(
+        corpus_chrf(dev, [list(read_lines(smoke / "dev.ja"))], word_order=2).score, abs=1e-3
+    )
     kept = sorted((tmp_path / "out/translators").glob("*.jumps-0"))
     assert [folder.name for folder in kept] == ["en-ja.jumps-0", "identity.jumps-0"]
     for folder in kept:
         written = list(read_lines(tmp_path / f"out/translations/{folder.name}.txt"))
-        assert translate(folder, read_lines(root / "recipes/compare/smoke/test.en")) == written
+        assert translate(folder, read_lines(smoke / "test.en")) == written

@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 from preorder_nn import InputError, PreorderError, train_translator, translate
+from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.core.io.folders import own_folder
 from preorder_nn.hf.vocabulary import learn_vocabulary
 from preorder_nn.student.from_pairs import training as from_pairs
@@ -66,10 +67,7 @@ def test_text_becomes_synthetic_pairs_for_a_neural_candidate(toy, write):
 
 
 def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder(toy, tmp_path, monkeypatch):
-    def no_encoder(pairs):
-        raise PreorderError("offline")
-
-    monkeypatch.setattr(plan, "choose_aligner", no_encoder)
+    monkeypatch.setattr(plan, "choose_aligner", lambda pairs: AlignerSettings(model="hmm"))  # no encoder
     monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
     monkeypatch.setattr(plan, "_NEURAL_SECONDS", 10**6)
     monkeypatch.setattr(from_pairs, "train", partial(from_pairs.train, steps=40))

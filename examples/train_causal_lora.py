@@ -14,13 +14,14 @@ import torch
 from accelerate import PartialState
 from datasets import Dataset
 from peft import LoraConfig
-from transformers import AutoModelForCausalLM, AutoTokenizer, HfArgumentParser, set_seed
+from transformers import HfArgumentParser, set_seed
 from trl import SFTConfig, SFTTrainer
 
-from preorder_nn import DataCollatorForPreordering
+from preorder_nn import DataCollatorForPreordering, load_translation_model
 from preorder_nn.core.io.files import read_parallel
 from preorder_nn.core.reordering import Spacing
-from preorder_nn.hf.modeling.model_inputs import Mode
+from preorder_nn.hf.modeling.loading import load_tokenizer
+from preorder_nn.pipeline.file_languages import choose_reorderer, language_name, target_language
 
 
 @dataclass
@@ -28,11 +29,17 @@ class Options:
     model: str  # a folder or a Hub id
     source: str  # two files, with one sentence a line
     target: str
-    prompt: str = "Translate into Japanese:\n{source}\n"
-    reorderer: str = "en-ja-v2"
-    mode: Mode = "concat"
+    to: str | None = None  # the target language; by default that of the target file
+    reorderer: str | None = None  # by default the best bundled one for that language
+    prompt: str | None = None  # with {source} in it; by default it asks for that language
+    mode: str = "concat"  # or text
     spacing: Spacing = "natural"
     rank: int = 16
+
+
+def default_prompt(options: Options) -> str:
+    name = language_name(options.to or target_language(options.source, options.target))
+    return f"Translate into {name}:\n{{source}}\n"
 
 
 def main() -> None:
@@ -45,9 +52,9 @@ def main() -> None:
     arguments.remove_unused_columns = False
     set_seed(arguments.seed)
 
-    tokenizer = AutoTokenizer.from_pretrained(options.model)
-    dtype = "auto" if arguments.bf16 else "float32"
-    model = AutoModelForCausalLM.from_pretrained(options.model, dtype=dtype)
+    reorderer = options.reorderer or choose_reorderer(options.source, options.target, options.to)
+    tokenizer = load_tokenizer(options.model)
+    model = load_translation_model(options.model, dtype="bfloat16" if arguments.bf16 else "float32")
 
     pairs = read_parallel(options.source, options.target)
     data = Dataset.from_list([{"source": source, "target": target} for source, target in pairs])
@@ -56,10 +63,10 @@ def main() -> None:
         model,
         source="source",
         target="target",
-        reorderer=options.reorderer,
+        reorderer=reorderer,
         mode=options.mode,
         spacing=options.spacing,
-        prompt=options.prompt,
+        prompt=options.prompt or default_prompt(options),
         chat=tokenizer.chat_template is not None,
         max_length=arguments.max_length,
     )

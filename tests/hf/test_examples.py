@@ -10,13 +10,15 @@ from pathlib import Path
 
 import pytest
 import torch
+from safetensors.torch import load_file
 from transformers import Seq2SeqTrainer
 from transformers.utils import cached_file
 from typer.testing import CliRunner
 
-from preorder_nn import PreorderWarning, load_translation_model, translate
+from preorder_nn import PreorderError, PreorderWarning, load_translation_model, translate
 from preorder_nn.cli.main import app
 from preorder_nn.hf.modeling.loading import load_tokenizer
+from preorder_nn.pipeline.file_languages import choose_reorderer
 
 ROOT = Path(__file__).parents[2]
 CORPUS = ROOT / "recipes" / "compare" / "smoke"
@@ -43,13 +45,49 @@ def torchrun(script, processes, **flags):
 
 def test_the_sequence_to_sequence_example_in_two_processes(model_of, tokenizer_of, tmp_path):
     base, output = tmp_path / "base", tmp_path / "translator"
-    model_of("nllb").save_pretrained(base)
+    model_of("nllb").half().save_pretrained(base)
     tokenizer_of("nllb").save_pretrained(base)
-    codes = {"source_code": "eng_Latn", "target_code": "kor_Hang"}
-    torchrun("train_seq2seq.py", 2, model=base, output_dir=output, label_smoothing_factor=0.1, **codes)
-    assert load_translation_model(output).get_encoder().preordered_signal.weight.any()
+    (tmp_path / "pairs.txt").write_text("John hit the ball.\nSam saw a dog.\nthe dog saw Sam.\n" * 2)
+    flags = dict.fromkeys(["source", "target", "dev_source", "dev_target"], tmp_path / "pairs.txt")
+    flags |= {"source_code": "eng_Latn", "target_code": "kor_Hang", "mode": "monotone", "lora_rank": 2}
+    flags |= {"eval_strategy": "steps", "eval_steps": 1, "generation_max_length": 6, "learning_rate": 0.1}
+    torchrun("train_seq2seq.py", 2, model=base, output_dir=output, label_smoothing_factor=0.1, **flags)
+    model = load_translation_model(output)
+    assert model.get_encoder().preordered_signal.frame_weight.any()
+    assert model.config.preordering["mode"] == "monotone"
+    assert model.config.preordering["reorderer"]["options"]["target"] == "ko"
     assert load_tokenizer(output).tgt_lang == "kor_Hang"
     assert len(translate(output, ["John hit Sam"], max_new_tokens=3)) == 1
+    last = max(output.glob("checkpoint-*"))
+    best = Path(json.loads((last / "trainer_state.json").read_text())["best_model_checkpoint"])
+    torch.testing.assert_close(*(load_file(one / "adapter_model.safetensors") for one in (output, best)))
+
+
+def test_the_example_trains_in_float32_and_holds_out_its_dev_pairs(model_of, tmp_path):
+    example = runpy.run_path(str(ROOT / "examples" / "train_seq2seq.py"))
+    model_of("marian").half().save_pretrained(tmp_path)
+    options = example["Options"](str(tmp_path), CORPUS / "train.en", CORPUS / "train.ja")
+    assert example["prepare_model"](options, None, []).dtype == torch.float32
+    train, dev = example["read_pairs"](options, is_evaluated=True)
+    assert len(dev) == 15 and len(train) > 270 and not dict(train).keys() & dict(dev).keys()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "to", "order"),
+    [
+        ("train.tr", "Topa vurdu.", None, "tr"),
+        ("train.txt", "존이 공을 쳤다.", None, "ko"),
+        ("train.txt", "Topa vurdu.", "tur_Latn", "tr"),
+        ("train.txt", "Topa vurdu.", None, None),
+    ],
+)
+def test_the_examples_take_the_order_from_the_target(tmp_path, name, text, to, order):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    if order is None:
+        with pytest.raises(PreorderError, match="pass --to"):
+            choose_reorderer(CORPUS / "train.en", tmp_path / name, to)
+    else:
+        assert choose_reorderer(CORPUS / "train.en", tmp_path / name, to).loaded_as[1]["target"] == order
 
 
 def test_the_causal_example_in_two_processes(causal_of, tmp_path):
@@ -84,7 +122,9 @@ def test_t5_small_is_trained_saved_and_translates(t5_small, tmp_path, monkeypatc
     monkeypatch.setattr(
         Seq2SeqTrainer, "save_model", partialmethod(save_and_keep, Seq2SeqTrainer.save_model, trained)
     )
-    translations = run_as_documented("train_seq2seq.py", tmp_path, monkeypatch, "--max_steps=2")
+    translations = run_as_documented(
+        "train_seq2seq.py", tmp_path, monkeypatch, "--max_steps=2", "--generation_max_length=4"
+    )
     [trainer], sources = trained, (tmp_path / "test.en").read_text().splitlines()
     tokenizer, loaded = load_tokenizer("translator"), load_translation_model("translator")
     assert loaded.config.preordering["prefix"] == "translate English to Japanese: "

@@ -14,12 +14,13 @@ from safetensors.torch import load_file
 from preorder_nn import PreorderError, load_translation_model
 from preorder_nn.core.runtime.stages import write_rows
 from preorder_nn.hf.modeling.loading import load_tokenizer
+from preorder_nn.hf.modeling.record import read_record
 from preorder_nn.hf.vocabulary import add_missing_characters
 from preorder_nn.pipeline.scoring import ScoringSettings, TranslationScorer
 from preorder_nn.pipeline.settings import PairText
 from preorder_nn.student.train import muon
 from preorder_nn.translators.neural import start, supervisor, training
-from preorder_nn.translators.neural.batches import token_batches
+from preorder_nn.translators.neural.batches import plan_steps, token_batches
 from preorder_nn.translators.neural.examples import Example
 from preorder_nn.translators.neural.job import HISTORY, Job
 from preorder_nn.translators.neural.optimizers import make_optimizer
@@ -230,3 +231,40 @@ def test_added_characters_are_trained_and_saved(pretrained, lora_rank):
     models = start.build_model(settings, tokenizer), load_translation_model(output)
     before, after = (model.get_input_embeddings().weight[max(ids)] for model in models)
     assert 0 < (after - before).abs().max() < 0.01
+
+
+def test_no_kernel_is_fetched_from_the_hub(pretrained, monkeypatch):
+    asked = []
+    monkeypatch.setattr(
+        transformers.PreTrainedModel, "set_use_kernels", lambda _, use, *rest: asked.append(use)
+    )
+    train(pretrained())
+    assert asked == [False]
+
+
+def test_lora_keeps_its_base_in_half_precision_and_out_of_its_snapshots(pretrained, capsys):
+    base = pretrained()
+    settings = ModelSettings(pretrained=str(base), lora_rank=2)
+    in_half = NeuralTranslatorSettings(model=settings, training={"steps": 1, "precision": "bf16"})
+    weights = dict(start.starting_model(in_half, load_tokenizer(base)).named_parameters())
+    assert {one.dtype for name, one in weights.items() if "base_layer" in name} == {torch.bfloat16}
+    assert {one.dtype for one in weights.values() if one.requires_grad} == {torch.float32}
+
+    output = train(base, model=settings, precision="bf16", mode="monotone")
+    assert "training on cpu in bf16" in capsys.readouterr().err
+    assert {one.dtype for one in load_translation_model(output).parameters()} == {torch.float32}
+    stored = [name for name in load_file(output.parent / "snapshots/latest.safetensors") if "network" in name]
+    assert stored and all("lora_" in name or "preordered_signal" in name for name in stored)
+
+
+def test_a_decoder_only_models_batches_count_the_prompt_and_both_sides(pretrained):
+    tokenizer = start.learn_tokenizer(["a b c", "Source:\nTranslation:"], 30)
+    model = load_translation_model(pretrained(decoder_only=True))
+    settings = NeuralTranslatorSettings(training={"steps": 20, "batch_tokens": 200}, mode="concat")
+    collator, rows = (
+        start.make_collator(settings, tokenizer, model),
+        [Example.in_source_order(*one) for one in PAIRS * 9],
+    )
+    plan = plan_steps(rows, [], tokenizer, settings, read_record(model.config).prompt)
+    sizes = [collator([rows[at].for_collator() for at in part])["input_ids"].numel() for [part] in plan]
+    assert 150 < max(sizes) <= 200

@@ -33,7 +33,7 @@ _TAKEN = {
 }
 _LOG_LINES = 100
 # What DeepSpeed would otherwise decide for itself, against the recipe.
-_DEEPSPEED_DEFAULTS = {
+_DEEPSPEED_DEFAULTS: dict[str, Any] = {
     "train_micro_batch_size_per_gpu": "auto",
     "gradient_accumulation_steps": "auto",
     "gradient_clipping": "auto",

@@ -8,7 +8,7 @@ import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import torch
 from safetensors.torch import load_file, save_file
@@ -122,7 +122,7 @@ def prepare_for_sharding(model: Any, settings: TrainingSettings) -> None:
 def _gathered(weight: Any, device: torch.device) -> Tensor:
     """Every process must call this for the same weights in the same order."""
     if isinstance(weight, DTensor):
-        return weight.detach().to(device).full_tensor()
+        return cast(DTensor, weight.detach().to(device)).full_tensor()
     if hasattr(weight, "ds_id") or hasattr(weight, "_hp_mapping"):
         from deepspeed.utils import safe_get_full_fp32_param
 

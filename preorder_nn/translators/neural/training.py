@@ -101,7 +101,8 @@ def train(job: Job) -> None:
         prepare_for_sharding(model, training)
     real, synthetic, dev = map(job.examples, ("train", "synthetic", "dev"))
     supervisor = Supervisor(job, snapshots, partial(_score_dev, settings, tokenizer, dev, job.scorer(dev)))
-    plan = plan_steps(real, synthetic, tokenizer, settings, read_record(model.config).prompt)  # type: ignore[union-attr]
+    record = read_record(model.config)
+    plan = plan_steps(real, synthetic, tokenizer, settings, record.prompt if record else None)
     trainer = _WatchedTrainer(
         model,
         arguments,

@@ -9,9 +9,11 @@ TORCH ?= torch==2.13.0
 OLDEST_PYTHON ?= python3.10
 OLDEST ?= .venv-oldest
 TESTS ?= -n 2 --dist loadscope
+# For gpu-check: cuda, or cpu for the same steps without a GPU.
+DEVICE ?= cuda
 UV_INSTALL := $(OLDEST)/bin/uv pip install --quiet --python $(OLDEST)/bin/python
 
-.PHONY: install demo test test-oldest lint docs bench
+.PHONY: install demo test test-oldest lint docs bench gpu-check
 
 define INSTALL
 	$(RUN) -m pip install --quiet "pip>=25.1"
@@ -58,3 +60,6 @@ docs: install
 
 bench: install
 	$(RUN) benchmarks/speed.py $(if $(CORPUS),--corpus $(CORPUS))
+
+gpu-check: install
+	HF_HUB_OFFLINE=1 PYTHONPATH=benchmarks$${PYTHONPATH:+:$$PYTHONPATH} $(RUN) -m gpu_check --device $(DEVICE)

@@ -23,6 +23,7 @@ nav:
       - translators.md
       - training*.md
       - huggingface*.md
+      - gpu.md
       - augment*.md
       - labels.md
   - Experiments:

@@ -124,7 +124,7 @@ def test_our_recipes_are_valid_and_train_on_training_files_only(path, tmp_path, 
     monkeypatch.setenv("PREORDER_DATA", ".")
     text = path.read_text()
     content = yaml.safe_load(text)
-    if base := content.get("extends"):
+    while base := content.pop("extends", None):
         content = yaml.safe_load(path.with_name(base).read_text()) | content
         text += path.with_name(base).read_text()
     files = r"\$\{PREORDER_DATA\}/([\w./-]+)|(runs/(?:links|english)/[\w./-]+|\w+\.(?:source|target))\b"

@@ -1,10 +1,11 @@
 """Print the rows of the manual's tables for stored results: python docs/site/result_rows.py NAME..."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from preorder_nn.experiments.base.records import seed_spread
 from preorder_nn.experiments.results import Results, load_results
 
 RESULTS = Path(__file__).parents[2] / "recipes/results"
@@ -19,6 +20,8 @@ def rows(name: str) -> list[str]:
         made = _treelet(results)
     elif any(system.augment for system in results.of_kind("neural")):
         made = _synthetic(results)
+    elif any(system.training_seconds for system in results.of_kind("neural")):
+        made = _with_training(results)
     else:
         made = _modes(results) if results.of_kind("neural") else _statistical(results)
     return ["| " + " ".join(f"{cell} |".lstrip() for cell in cells) for cells in made]
@@ -45,15 +48,32 @@ def _synthetic(results: Results) -> Iterator[list[str]]:
         has_row = reorderer != _SOURCE_ORDER or methods == ["back-translation"]
         if methods and has_row:
             bleu, plain = system.scores["bleu"], found[direction, _SOURCE_ORDER].scores["bleu"]
-            over_control = _gain(bleu.gain_over_control) if bleu.gain_over_control else ""
+            control = found[(direction, _SOURCE_ORDER, *methods)].scores["bleu"]
+            gain = _gain(bleu.gain, between=[bleu, plain])
+            over_control = (
+                _gain(bleu.gain_over_control, between=[bleu, control]) if bleu.gain_over_control else ""
+            )
             steps = f"{results.settings['neural']['training']['steps']:,}"
-            yield [steps, "+".join(methods), _score(plain), _score(bleu), _gain(bleu.gain), over_control]
+            yield [steps, "+".join(methods), _score(plain), _score(bleu), gain, over_control]
+
+
+def _with_training(results: Results) -> Iterator[list[str]]:
+    for system in results.systems:
+        score = results.main(system)
+        gains = [_gain(gain) if gain else "" for gain in (score.gain, score.gain_over_control)]
+        yield [system.reorderer, system.mode, f"{system.training_seconds:.0f}", _score(score), *gains]
 
 
 def _modes(results: Results) -> Iterator[list[str]]:
+    plain = results.systems[0].scores["bleu"]
     for system in results.systems:
         bleu = system.scores["bleu"]
-        yield [system.reorderer, system.mode, _score(bleu), _gain(bleu.gain) if bleu.gain else ""]
+        yield [
+            system.reorderer,
+            system.mode,
+            _score(bleu),
+            _gain(bleu.gain, between=[bleu, plain]) if bleu.gain else "",
+        ]
 
 
 def _search(system: Any) -> str:
@@ -66,8 +86,11 @@ def _score(score: Any) -> str:
     return f"{score.value:.1f}" + (f" ± {score.deviation:.1f}" if score.deviation is not None else "")
 
 
-def _gain(gain: Any, with_interval: bool = True) -> str:
-    value = f"{gain.value:+.1f}" + ("\\*" if gain.p < 0.05 else "")
+def _gain(gain: Any, with_interval: bool = True, between: Sequence[Any] = ()) -> str:
+    """Older results do not hold the seeds' spread, so it comes from the two scores `between`."""
+    if between:
+        gain = gain.model_copy(update={"seed_spread": seed_spread(*(score.runs for score in between))})
+    value = f"{gain.value:+.1f}" + ("\\*" if gain.is_clear else "")
     return f"{value} [{gain.interval[0]:.1f}, {gain.interval[1]:.1f}]" if with_interval else value
 
 

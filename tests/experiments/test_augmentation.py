@@ -161,14 +161,17 @@ def test_the_stored_neural_results_are_those_of_the_shipped_recipes(root, recipe
     assert neural
     for name, results in neural.items():
         recipe = recipe_of(name=name)
-        settings = results.settings["neural"]
-        settings["training"] = TrainingSettings(**settings["training"]).model_dump()  # adds later defaults
-        shipped = describe_settings(recipe)["neural"]
+        settings, shipped = results.settings["neural"], describe_settings(recipe)["neural"]
+        for own in (settings, shipped):  # in today's spellings, and with later defaults
+            training = {key.removesuffix("_share"): value for key, value in own["training"].items()}
+            training.pop("lean_steps", None)
+            own["training"] = TrainingSettings(**training).model_dump()
         if "augmentation" in shipped and not any(
             "phrase-based" in (one.augment or ()) for one in results.systems
         ):
             del settings["augmentation"]["phrase_based"], shipped["augmentation"]["phrase_based"]
         assert settings == shipped, name
         assert [(one.reorderer, one.seeds) for one in results.systems] == [
-            (one.reorderer, seeds) for one, seeds in plan_systems(recipe.neural).items()
+            (one.reorderer, entry.seeds or recipe.neural.seeds)
+            for one, entry in plan_systems(recipe.neural).items()
         ]

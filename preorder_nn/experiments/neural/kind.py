@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from preorder_nn.augment.methods import check_phrase_based
+from preorder_nn.augment.translating import check_phrase_based
 from preorder_nn.core.errors import PreorderError
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import Stage
@@ -260,4 +260,5 @@ def _with_train_size(study: Study, size: int | None) -> Study:
 def _reverse_scorer(study: Study, name: SplitName) -> TranslationScorer:
     pairs = [SentencePair(b, a, b_words, a_words) for a, b, a_words, b_words in study.corpus[name].pairs]
     text = study.corpus.settings.model_copy(update={"target_language": study.corpus.settings.source_language})
+    text.learn_target_letters(pair.source for pair in study.corpus["train"].pairs)
     return TranslationScorer(pairs, text, study.recipe.scoring.model_copy(update={"tokenize": None}))

@@ -5,8 +5,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from preorder_nn.augment.methods import learn_glosses, learn_phrase_based, learn_spacing
-from preorder_nn.augment.synthesis import Gloss, Method, Synthesizer
+from preorder_nn.alignment.aligner import AlignerSettings
+from preorder_nn.augment.base import Synthesizer
+from preorder_nn.augment.glossing import Glossing
+from preorder_nn.augment.translating import Translating
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.config_files import CORPUS_ENCODING_ADVICE
 from preorder_nn.core.io.files import encoding_advice, read_lines
@@ -89,14 +91,13 @@ def select_monolingual(settings: Monolingual, corpus: PreparedCorpus, stages: St
 def make_synthetic(study: Study, reorderer: str, name: str, lines: Stage, mix: AugmentationSettings) -> Stage:
     """Rows `texts`, one for each monolingual line, by the method of this name."""
     data, stages, facts = study.preordered(reorderer), study.stages, {}
-    method: Method
-    if name == "gloss":
-        method = Gloss(learn_glosses(data, stages, aligner=mix.aligner))
-    else:
-        method = learn_phrase_based(data, mix.phrase_based, study.recipe.scoring, stages)
-        facts = {"jump_limit": method.jump_limit, "dev_bleu": round(method.translator.dev_bleu, 2)}
     loaded = study.loadable(reorderer).open(study.corpus.settings, stages.cache_dir)
-    synthesizer = Synthesizer(loaded, method, learn_spacing(study.corpus))
+    synthesizer: Synthesizer
+    if name == "gloss":
+        synthesizer = Glossing.learn(data, loaded, mix.aligner or AlignerSettings(), stages)
+    else:
+        synthesizer = Translating.learn(data, loaded, mix.phrase_based, study.recipe.scoring, stages)
+        facts = {key: synthesizer.facts[key] for key in ("jump_limit", "dev_bleu")}
 
     def work(folder: Path) -> dict[str, Any]:
         pairs = synthesizer.stream((line for line, _ in lines.rows("lines")), workers=1)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
 
 from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.augment.base import Synthesizer
@@ -24,17 +23,6 @@ from preorder_nn.pipeline.spacing import Spacing
 from preorder_nn.pipeline.writing import Writing
 
 _GLOSS_VERSION = 2  # raise it when the same dictionary gives other glosses
-
-
-class Method(Protocol):
-    """Turns pre-ordered sentences into target words. It must be picklable."""
-
-    @property
-    def key(self) -> str:
-        """Changes whenever the output could."""
-
-    def __call__(self, sentences: Sequence[Reordering], counts: Counter[str]) -> list[list[str]]:
-        """One list of words a sentence. It may add to `counts["words"]` and `counts["unknown"]`."""
 
 
 @dataclass
@@ -89,7 +77,7 @@ class Glossing(Synthesizer):
     """
 
     reorderer: Reorderer
-    method: Method
+    method: Gloss
     spacing: Spacing
 
     @classmethod

@@ -26,6 +26,7 @@ TOY = (
     "neural.training.device=cpu",
     "neural.training.steps=6",
     "neural.training.batch_size=8",
+    "neural.training.batch_tokens=null",
     "neural.training.learning_rate=0.01",
     "neural.decoding={beams: 1, max_new_tokens: 4}",
 )

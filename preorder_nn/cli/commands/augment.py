@@ -92,7 +92,7 @@ def augment(
     """
     from preorder_nn.alignment.sides import peek
     from preorder_nn.augment.dictionary import read_dictionary, write_dictionary
-    from preorder_nn.augment.glossing import Gloss, Glossing
+    from preorder_nn.augment.glossing import Glossing
     from preorder_nn.augment.learning import DEFAULT_CACHE, learn_synthesizer
     from preorder_nn.augment.translating import Translating
     from preorder_nn.core.languages.scripts import check_script
@@ -152,7 +152,7 @@ def augment(
         if isinstance(synthesizer, Translating):
             name = f"{synthesizer.key}-{Path(output or 'stream').name}"
             finished_chunks = synthesizer.resume_folder = (cache_dir or DEFAULT_CACHE) / "augment" / name
-        elif save_dictionary and isinstance(synthesizer, Glossing) and isinstance(synthesizer.method, Gloss):
+        elif save_dictionary and isinstance(synthesizer, Glossing):
             write_dictionary(save_dictionary, synthesizer.method.dictionary, inputs)
         for pair in progress(synthesizer.stream(lines, workers), "augmenting"):
             write(*pair)

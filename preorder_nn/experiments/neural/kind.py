@@ -104,6 +104,7 @@ class NeuralKind(SystemKind[NeuralSettings]):
                 "dev_bleu": fmean(map(dev.bleu, on_dev)),
                 "dev_score": fmean(map(dev.main_score, on_dev)),
                 "curves": [model["curve"] for model in models],
+                "searches": [translations.summary["search"] for translations, _ in runs.values()],
                 "training_seconds": fmean(model["cpu_seconds"] for model in models),
                 "counts": models[0]["counts"] or None,
                 "signatures": None if test is scorer else test.signatures,

@@ -19,6 +19,7 @@ class NeuralRecord(System):
     seeds: list[int] | None = None
     own_settings: dict[str, float] | None = None  # those that take the place of the section's
     curves: list[list[tuple[int, Figure]]] | None = None  # for each seed, steps and their dev scores
+    searches: list[dict[str, float]] | None = None  # for each seed, what dev changed in its search
     training_seconds: Figure | None = None  # of CPU time, as a mean over the seeds
     counts: dict[str, int] | None = None  # what its mode counted in training, with the first seed
     # The rest is for a study of training data.

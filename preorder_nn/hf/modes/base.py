@@ -1,7 +1,7 @@
 """What a mode must say and do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from pydantic import ValidationError
@@ -23,6 +23,8 @@ class BaseMode(ABC):
     Options: ClassVar[type[Schema]] = NoOptions  # those of `equip`
     copies: ClassVar[int] = 1  # how often the model reads the sentence; a separator stands between two
     equips: ClassVar[bool] = False
+    # Options that `generate` takes too, each with the values to try on dev: upwards, and then downwards.
+    searches: ClassVar[Mapping[str, Sequence[Sequence[float]]]] = {}
 
     @abstractmethod
     def texts(self, source: str, reordered: str) -> list[str]:

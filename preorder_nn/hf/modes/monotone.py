@@ -18,6 +18,7 @@ class MonotoneOptions(Schema):
 class Monotone(EquippingMode):
     name = "monotone"
     Options = MonotoneOptions
+    searches = {"ctc_search_weight": [(0.6, 0.8), (0.2, 0.0)]}  # noqa: RUF012
 
     def needs_control(self, options: Schema) -> bool:
         return True

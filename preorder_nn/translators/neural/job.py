@@ -32,7 +32,8 @@ class Job(Schema):
     def examples(self, name: str) -> list[Example]:
         return [Example(*json.loads(line)) for line in read_lines(self.rows / f"{name}.jsonl")]
 
-    def scorer(self, dev: list[Example]) -> TranslationScorer:
-        split = self.text.split_target
-        pairs = [SentencePair(one.source, one.target, one.words, split(one.target)) for one in dev]
-        return TranslationScorer(pairs, self.text, self.scoring)
+
+def scorer_of(dev: list[Example], text: PairText, scoring: ScoringSettings) -> TranslationScorer:
+    split = text.split_target
+    pairs = [SentencePair(one.source, one.target, one.words, split(one.target)) for one in dev]
+    return TranslationScorer(pairs, text, scoring)

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from typing import Any
 
 from transformers.utils import logging
 
+from preorder_nn.core.errors import PreorderWarning
 from preorder_nn.core.io.files import read_text
 from preorder_nn.core.reorderer import Reorderer, digest
 from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
@@ -22,12 +24,15 @@ from preorder_nn.pipeline.scoring import ScoringSettings, Translation
 from preorder_nn.pipeline.settings import HELD_OUT, PairText, SplitName
 from preorder_nn.translators.neural.decoding import translate_examples
 from preorder_nn.translators.neural.examples import Direction, Example, real_examples, tagged
-from preorder_nn.translators.neural.job import HISTORY, Job
+from preorder_nn.translators.neural.job import HISTORY, Job, scorer_of
 from preorder_nn.translators.neural.launch import release_gpu_memory, run_job
 from preorder_nn.translators.neural.publishing import publish
+from preorder_nn.translators.neural.search import Search, choose_search, save_search
 from preorder_nn.translators.neural.settings import HubSettings, NeuralTranslatorSettings
 from preorder_nn.translators.neural.snapshots import History
 from preorder_nn.translators.neural.start import open_tokenizer
+
+_SHARE_FOR_TRAINING = 0.9  # of a time limit; the rest is for choosing the search
 
 
 @dataclass
@@ -48,12 +53,10 @@ class NeuralSystem:
     def model(self) -> Stage:
         """A Hugging Face folder. Its summary has the fields of its `History`."""
         logging.disable_progress_bar()
-        dev = self.examples("dev")
-        count = min(len(dev), self.settings.training.dev_lines)
         rows = {
             "train": self.examples("train"),
             "synthetic": [tagged(one, self.settings.tag) for one in self.synthetic],
-            "dev": [dev[index * len(dev) // count] for index in range(count)],
+            "dev": self._dev_sample,
         }
         # By its rows, so that two recipes which face each other share their plain pretrained model.
         no_effect = {"save_every": True, "arguments": set(HubSettings.model_fields)}
@@ -75,7 +78,7 @@ class NeuralSystem:
                     snapshots=snapshots,
                     output=folder,
                     label=self.label,
-                    seconds=self.seconds,
+                    seconds=None if self.seconds is None else _SHARE_FOR_TRAINING * self.seconds,
                 )
                 run_job(job)
             return json.loads(read_text(folder / HISTORY))
@@ -88,10 +91,26 @@ class NeuralSystem:
     def history(self) -> History:
         return History.model_validate_json(read_text(self.model.folder / HISTORY))
 
+    @cached_property
+    def search(self) -> Search:
+        model, dev = self.model, self._dev_sample
+
+        def work(folder: Path) -> dict[str, Any]:
+            scorer = scorer_of(dev, self._text, self.scoring)
+            with warnings.catch_warnings():
+                warnings.simplefilter(
+                    "ignore", PreorderWarning
+                )  # a bad choice rambles up to the length limit
+                chosen = choose_search(self.settings, lambda one: scorer.main_score(self.decode(dev, one)))
+            return {"search": chosen}
+
+        return self.stages.run("search", self.label, [model.key], work).summary["search"]
+
     def copy_model(self, folder: Path, reorderer: Reorderer | None) -> None:
         """Training had stored orders, so only now does the model learn where new text gets its own."""
         ignored = shutil.ignore_patterns("summary.json", "runs")  # the stage's, and TensorBoard's
         shutil.copytree(self.model.folder, folder, ignore=ignored, dirs_exist_ok=True)
+        save_search(self.search, folder)
         config = load_config(folder)
         if record := read_record(config):
             if reorderer is None:
@@ -107,25 +126,33 @@ class NeuralSystem:
 
     def translate_held_out(self) -> Stage:
         """Rows `dev` and `test`."""
-        model = self.model
+        model, search = self.model, self.search
 
         def work(folder: Path) -> dict[str, Any]:
             for name in HELD_OUT:
-                lines = self.decode(self.examples(name))
+                lines = self.decode(self.examples(name), search)
                 write_rows(folder, name, map(Translation, lines, map(self._text.split_target, lines)))
-            return {"model": model.key}
+            return {"search": search}
 
-        return self.stages.run("translations", self.label, [model.key, self.data.key(*HELD_OUT)], work)
+        return self.stages.run(
+            "translations", self.label, [model.key, search, self.data.key(*HELD_OUT)], work
+        )
 
     def examples(self, name: SplitName) -> list[Example]:
         return list(real_examples(self.data, name, self.direction))
 
-    def decode(self, examples: Iterable[Example]) -> list[str]:
+    def decode(self, examples: Iterable[Example], search: Search) -> list[str]:
         folder = self.model.folder
         release_gpu_memory()  # that of training
         model = load_translation_model(folder).to(self.settings.training.device)
         tokenizer = open_tokenizer(self.settings.model, folder)
-        return translate_examples(model, tokenizer, list(examples), self.settings.decoding)
+        return translate_examples(model, tokenizer, list(examples), self.settings.decoding, search)
+
+    @cached_property
+    def _dev_sample(self) -> list[Example]:
+        dev = self.examples("dev")
+        count = min(len(dev), self.settings.training.dev_lines)
+        return [dev[index * len(dev) // count] for index in range(count)]
 
     @property
     def _unused(self) -> dict[str, Any]:

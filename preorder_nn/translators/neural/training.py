@@ -22,7 +22,7 @@ from preorder_nn.translators.neural.arguments import training_arguments
 from preorder_nn.translators.neural.batches import Step, plan_steps
 from preorder_nn.translators.neural.decoding import translate_examples
 from preorder_nn.translators.neural.examples import Example
-from preorder_nn.translators.neural.job import HISTORY, Job
+from preorder_nn.translators.neural.job import HISTORY, Job, scorer_of
 from preorder_nn.translators.neural.optimizers import make_optimizer
 from preorder_nn.translators.neural.settings import NeuralTranslatorSettings, TrainingSettings
 from preorder_nn.translators.neural.sharding import (
@@ -100,7 +100,9 @@ def train(job: Job) -> None:
     if training.sharder:
         prepare_for_sharding(model, training)
     real, synthetic, dev = map(job.examples, ("train", "synthetic", "dev"))
-    supervisor = Supervisor(job, snapshots, partial(_score_dev, settings, tokenizer, dev, job.scorer(dev)))
+    supervisor = Supervisor(
+        job, snapshots, partial(_score_dev, settings, tokenizer, dev, scorer_of(dev, job.text, job.scoring))
+    )
     record = read_record(model.config)
     plan = plan_steps(real, synthetic, tokenizer, settings, record.prompt if record else None)
     trainer = _WatchedTrainer(

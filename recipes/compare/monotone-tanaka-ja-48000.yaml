@@ -7,8 +7,8 @@ reorderers: [en-sov]
 neural:
   seeds: [1]
   systems:
-    - {reorderer: identity, steps: 3500}
+    - {reorderer: identity, steps: 2700}
     - {reorderer: en-sov, mode: monotone}
   model: {dropout: 0.1}
-  training: {steps: 2400, dev_every: 600}
+  training: {steps: 2000, dev_every: 700}
 output: runs/monotone-tanaka-ja-48000

@@ -26,7 +26,7 @@ neural:
     - {reorderer: precedence-tuned-v2, mode: monotone, seeds: [1]}
   model: {vocabulary: 3000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.2}
   training:
-    steps: 1200
+    steps: 1800
     batch_tokens: 700
     learning_rate: 0.004
     weight_decay: 0.1

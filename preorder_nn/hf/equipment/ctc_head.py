@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import torch
+from accelerate.utils import align_module_device
 from torch import Tensor
 from transformers import LogitsProcessorList
 
@@ -76,12 +77,14 @@ def _frames(model: Any, states: Tensor, inputs: Mapping[str, Any]) -> Frames:
         model.get_encoder().preordered_signal,
         TokenOrder.of(inputs[POSITIONS], inputs.get("attention_mask")),
     )
-    vectors = signal.frame_vectors(states, order).float()
-    blank = vectors @ signal.blank.float()
+    with align_module_device(signal):  # a device map may have offloaded it, and the embeddings
+        vectors = signal.frame_vectors(states, order).float()
+        blank = vectors @ signal.blank.float()
     if getattr(model.config, "scale_decoder_outputs", False):  # T5's embeddings are that much longer
         vectors = vectors * vectors.shape[-1] ** -0.5
     lengths = order.lengths * (vectors.shape[1] // states.shape[1])
-    table = model.get_output_embeddings().weight
+    with align_module_device(model.get_output_embeddings()):
+        table = model.get_output_embeddings().weight
     return Frames(vectors.to(table.device), blank.to(table.device), lengths.to(table.device), table)
 
 

@@ -4,9 +4,11 @@ The states stay where they are. Attention cannot tell where a state is kept, so 
 pre-ordered position and neighbours; and zero weights then change nothing.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import torch
+from accelerate.utils import align_module_device
 from torch import Tensor, nn
 from torch.nn.functional import dropout, gelu, linear, pad
 
@@ -73,8 +75,12 @@ class MonotoneSignal(PositionSignal):
         return vectors.view(len(states), -1, states.shape[-1])
 
 
-class _Passed(NamedTuple):
-    """A hook on a layer does not know the encoder, whose signal an adapter may have replaced."""
+@dataclass(frozen=True)
+class _Passed:
+    """A hook on a layer does not know the encoder, whose signal an adapter may have replaced.
+
+    It is no tuple, since a device map would then move the signal along to each layer's device.
+    """
 
     signal: Any
     order: TokenOrder
@@ -99,6 +105,9 @@ def _add_order(layer: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any
     if _ORDER not in kwargs:
         raise PreorderError("this release of transformers hands T5's layers no order; upgrade transformers")
     kwargs = dict(kwargs)
-    (signal, order, rate), states = kwargs.pop(_ORDER), args[0]
-    added = signal(order.places) + dropout(signal.neighbours(states, order), rate, layer.training)
+    passed, states = kwargs.pop(_ORDER), args[0]
+    places = passed.signal(passed.order.places)
+    with align_module_device(passed.signal):  # a device map may have offloaded it
+        neighbours = passed.signal.neighbours(states, passed.order)
+    added = places.to(neighbours.device) + dropout(neighbours, passed.dropout, layer.training)
     return (states + added.to(states), *args[1:]), kwargs

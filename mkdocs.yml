@@ -23,6 +23,7 @@ nav:
       - translators.md
       - training*.md
       - huggingface*.md
+      - monotone.md
       - gpu.md
       - augment*.md
       - labels.md

@@ -21,7 +21,7 @@ scoring: {metric: chrf++}
 neural:
   seeds: [1, 2, 3]
   systems:
-    - {reorderer: identity, steps: 3600, dropout: 0.15}
+    - {reorderer: identity, steps: 3900, dropout: 0.15}
     - {reorderer: "en-xx:hi", mode: monotone}
   model: {vocabulary: 3000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.15}
   training:

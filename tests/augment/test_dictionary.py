@@ -230,7 +230,8 @@ def test_the_languages_and_the_aligner_reach_the_synthesizer(augment, tmp_path):
     (tmp_path / "text").write_text("Das 3. Buch\n")
     (tmp_path / "words").write_text("English,German\nbook,Buch\nthe,das\n")
     (tmp_path / "pairs.csv").write_text("Haus,дом\n" * 12)
-    flags = "--source-language deu --source pairs.csv --column 1 --target-language rus_Cyrl --aligner"
+    flags = "--source-language deu --source pairs.csv --column 1 --target-language rus_Cyrl"
+    flags += " --method gloss --aligner"
     assert augment(f"{flags} fast_align").stdout == "Das 3. Buch\tthe 3. book\n"
     with pytest.raises(PreorderError, match="aligner: model"):
         augment(f"{flags} klingon")

@@ -61,7 +61,11 @@ def test_the_signature_follows_every_setting_that_changes_the_output():
 
 @pytest.mark.parametrize(
     "command",
-    [["-c", "import preorder_nn"], ["-m", "preorder_nn", "--help"], ["-m", "preorder_nn", "reorder"]],
+    [
+        ["-c", "import preorder_nn"],
+        ["-m", "preorder_nn", "--help"],
+        ["-m", "preorder_nn", "reorder", "--to", "ja"],
+    ],
 )
 def test_torch_and_transformers_are_not_imported(command):
     done = subprocess.run(

@@ -41,8 +41,8 @@ def test_augmented_systems_get_baselines_and_controls_and_never_see_held_out_lin
     train, seen = training.train, []
 
     def watched(job):
-        if job.synthetic:
-            seen.append([json.loads(line) for line in job.synthetic.read_text(encoding="utf-8").splitlines()])
+        if synthetic := job.examples("synthetic"):
+            seen.append(synthetic)
         train(job)
 
     monkeypatch.setattr(training, "train", watched)
@@ -71,9 +71,9 @@ def test_augmented_systems_get_baselines_and_controls_and_never_see_held_out_lin
     assert (facts["empty"], facts["in_dev_or_test"]) == (1, 2)
     assert facts["lines"] + facts["in_training"] == len(parts["train"]) and facts["in_training"] >= 100
     forward, _, reverse, _ = seen
-    assert {row["source"][0] for rows in seen for row in rows} == {"<synthetic>"}
-    assert len(forward) == facts["lines"] < len(reverse) and not forward[0]["target"].isascii()
-    assert {row["target"].lower() for row in reverse} <= {line.lower() for line in parts["train"][100:]}
+    assert {row.source.split()[0] for rows in seen for row in rows} == {"<synthetic>"}
+    assert len(forward) == facts["lines"] < len(reverse) and not forward[0].target.isascii()
+    assert {row.target.lower() for row in reverse} <= {line.lower() for line in parts["train"][100:]}
     assert load_results(recipe.output / "results.json") == results
     assert (recipe.output / "plots/sizes.svg").exists()
 

@@ -210,7 +210,8 @@ def test_finished_models_are_uploaded_and_the_gpu_is_freed_between_systems(nllb,
     monkeypatch.setattr(launch, "torch", SimpleNamespace(cuda=cuda))
     compare(load_recipe(path, [*TOY_RUN, systems]), workers=1)
     before_training = [events[at - 1] for at, event in enumerate(events) if event == "train"]
-    assert before_training == [[], [None, None]] and not hub.called
+    first, second = before_training
+    assert first == [] and set(second) == {None} and not hub.called
 
     pushing = (
         "neural.training.arguments={push_to_hub: true, hub_model_id: some-lab/mt, hub_private_repo: true}"

@@ -2,6 +2,7 @@ import copy
 import json
 import shutil
 from importlib.resources import files
+from pathlib import Path
 
 import pytest
 import torch
@@ -65,6 +66,9 @@ def test_an_edited_rule_file_is_noticed(save, tmp_path):
     rules = tmp_path / "rules.yaml"
     shutil.copy(files("rule_baselines.handwritten") / "rules" / "precedence.yaml", rules)
     folder = save(load(rules))
+    rules.unlink()
+    assert translate(folder, [SENTENCE])
+    [rules] = Path(folder).glob("reorderer/*.yaml")
     rules.write_text(rules.read_text().replace("[dobj, -1,", "[dobj, -3,"))
     with pytest.raises(PreorderError, match="was trained with"):
         translate(folder, [SENTENCE])

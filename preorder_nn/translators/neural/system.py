@@ -59,7 +59,7 @@ class NeuralSystem:
             "dev": self._dev_sample,
         }
         # By its rows, so that two recipes which face each other share their plain pretrained model.
-        no_effect = {"save_every": True, "arguments": set(HubSettings.model_fields)}
+        no_effect: dict[str, Any] = {"save_every": True, "arguments": set(HubSettings.model_fields)}
         settings = self.settings.model_dump(exclude={"training": no_effect} | self._unused)
         scoring = [self.scoring.metric, self.scoring.tokenize, self._text.target_language]
         inputs = [digest(json.dumps(rows)), self.tokenizer.key, settings, scoring]
@@ -98,9 +98,8 @@ class NeuralSystem:
         def work(folder: Path) -> dict[str, Any]:
             scorer = scorer_of(dev, self._text, self.scoring)
             with warnings.catch_warnings():
-                warnings.simplefilter(
-                    "ignore", PreorderWarning
-                )  # a bad choice rambles up to the length limit
+                # A bad choice rambles up to the length limit.
+                warnings.simplefilter("ignore", PreorderWarning)
                 chosen = choose_search(self.settings, lambda one: scorer.main_score(self.decode(dev, one)))
             return {"search": chosen}
 

@@ -7,8 +7,8 @@ reorderers: [en-sov]
 neural:
   seeds: [1]
   systems:
-    - {reorderer: identity, steps: 2700}
+    - {reorderer: identity, steps: 2600}
     - {reorderer: en-sov, mode: monotone}
   model: {dropout: 0.1}
-  training: {steps: 2000, dev_every: 700}
+  training: {dev_every: 900}
 output: runs/monotone-tanaka-ja-48000

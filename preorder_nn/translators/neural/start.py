@@ -26,7 +26,6 @@ from preorder_nn.translators.neural.settings import ModelSettings, NeuralTransla
 from preorder_nn.translators.schedule import DEFAULT_TAG
 
 _MAX_TOKENS = 1024
-_PIECES = r"▁?\p{P}|▁?[^▁\p{P}]+|▁"  # for the cache: what `learn_vocabulary` keeps its pieces within
 
 
 def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: Stages) -> Stage:
@@ -45,7 +44,7 @@ def prepare_tokenizer(settings: ModelSettings, corpus: PreparedCorpus, stages: S
             weights.update(parameter.detach().float().numpy().tobytes())
         inputs: list[Any] = [weights.hexdigest(), model.config.to_json_string()]
     else:
-        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG, _PIECES]
+        tokenizer, inputs = None, [corpus.key("train"), settings.vocabulary, DEFAULT_TAG]
 
     def work(folder: Path) -> None:
         own = tokenizer or learn_tokenizer(texts, settings.vocabulary, corpus.settings.lowercase)

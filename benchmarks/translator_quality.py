@@ -3,11 +3,11 @@
 python benchmarks/translator_quality.py SEED runs/seed
 
 SEED has `train.CODE.gz` and `test.CODE.gz` for FLORES codes, and `published.tsv` with the columns `language`,
-`from_english` and `into_english`. Each direction is trained twice, the second time in source order. Finished
-translators are kept, so the same command resumes.
+`from_english` and `into_english`. Finished translators are kept, so the same command resumes.
 """
 
 import csv
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 from typing import Annotated
@@ -17,57 +17,76 @@ from sacrebleu import corpus_chrf
 
 from preorder_nn import train_translator, translate
 from preorder_nn.core.io.files import read_lines
+from preorder_nn.pipeline.preordering import BASELINE
+from preorder_nn.translator_training.plan import NEURAL_SECONDS
 from preorder_nn.translators.folder import MANIFEST, Manifest
+from preorder_nn.translators.phrase_based import PhraseBased
 
 ENGLISH = "eng_Latn"
+SIX_LANGUAGES = "bam_Latn,bho_Deva,crh_Latn,mni_Beng,mri_Latn,prs_Arab"
+
+Codes = Annotated[str, typer.Option(help="Codes, with commas between them.")]
 
 
-def score(
-    seed: Path, source: str, target: str, folder: Path, minutes: float, reorderer: str | None, part: str
-) -> float:
-    if not (folder / MANIFEST).exists():
-        sides = seed / f"train.{source}.gz", seed / f"train.{target}.gz"
-        train_translator(*sides, output=folder, minutes=minutes, reorderer=reorderer, workers=None)
-    found = translate(folder, read_lines(seed / f"{part}.{source}.gz"))
-    return corpus_chrf(
-        [text or "" for text in found], [list(read_lines(seed / f"{part}.{target}.gz"))], word_order=2
-    ).score
+@dataclass
+class Direction:
+    seed: Path
+    source: str
+    target: str
+    part: str
+    workers: int | None
+
+    def score(self, folder: Path, minutes: float, reorderer: str | None = None) -> float:
+        if not (folder / MANIFEST).exists():
+            sides = (self.seed / f"train.{code}.gz" for code in (self.source, self.target))
+            train_translator(
+                *sides, output=folder, minutes=minutes, reorderer=reorderer, workers=self.workers
+            )
+        lines, references = (
+            list(read_lines(self.seed / f"{self.part}.{code}.gz")) for code in (self.source, self.target)
+        )
+        found = [text or "" for text in translate(folder, lines)]
+        return corpus_chrf(found, [references], word_order=2).score
+
+    def score_in_source_order(self, folder: Path, minutes: float, kind: str) -> float:
+        """For a phrase-based one, too little time is left for a neural rival."""
+        own_minutes = min(minutes, NEURAL_SECONDS / 60) if kind == PhraseBased.name else minutes
+        score = self.score(folder, own_minutes, BASELINE)
+        if Manifest.read(folder).kind != kind:
+            raise SystemExit(f"{folder}: in source order, another kind than {kind} was the best")
+        return score
 
 
 def main(
     seed: Path,
     output: Path,
     minutes: float = 30,
+    workers: int | None = None,
     part: Annotated[
         str, typer.Option(help="dev while you choose; the published scores are on test.")
     ] = "test",
-    into_english: Annotated[str, typer.Option(help="Codes, with commas between them.")] = "bho_Deva,crh_Latn",
+    from_english: Codes = SIX_LANGUAGES,
+    into_english: Codes = "bho_Deva,crh_Latn",
 ) -> None:
     table = (line for line in read_lines(seed / "published.tsv") if not line.startswith("#"))
     published = {row["language"]: row for row in csv.DictReader(table, delimiter="\t")}
-    directions = [(ENGLISH, code, row["from_english"]) for code, row in published.items()]
-    directions += [
-        (code, ENGLISH, published[code]["into_english"]) for code in into_english.split(",") if code
-    ]
+    runs = [(ENGLISH, code, published[code]["from_english"]) for code in from_english.split(",") if code]
+    runs += [(code, ENGLISH, published[code]["into_english"]) for code in into_english.split(",") if code]
     print("| From | Into | Kept | Published | Source order | train-translator |\n|---|---|---|--:|--:|--:|")
-    from_english = []
-    for source, target, theirs in directions:
-        folder = output / f"{source}-{target}"
-        own = score(seed, source, target, folder, minutes, None, part)
-        plain = score(seed, source, target, folder.with_suffix(".source-order"), minutes, "identity", part)
-        manifest = Manifest.read(folder)
-        kept = f"{manifest.kind}, {manifest.reorderer.title}"
-        print(
-            f"| {source} | {target} | {kept} | {theirs} | {plain:.1f} | {own:.1f} |",
-            flush=True,
-        )
+    rows_from_english = []
+    for source, target, theirs in runs:
+        direction, folder = Direction(seed, source, target, part, workers), output / f"{source}-{target}"
+        own = plain = direction.score(folder, minutes)
+        kept = Manifest.read(folder)
+        if kept.reorderer.title != BASELINE:
+            plain = direction.score_in_source_order(folder.with_suffix(".source-order"), minutes, kept.kind)
+        cells = [source, target, f"{kept.kind}, {kept.reorderer.title}", theirs, f"{plain:.1f}", f"{own:.1f}"]
+        print(f"| {' | '.join(cells)} |", flush=True)
         if source == ENGLISH:
-            from_english.append((float(theirs), plain, own))
-    print(
-        "| Mean from English | | | {:.1f} | {:.1f} | {:.1f} |".format(
-            *map(mean, zip(*from_english, strict=True))
-        )
-    )
+            rows_from_english.append((float(theirs), plain, own))
+    if rows_from_english:
+        means = (f"{mean(column):.1f}" for column in zip(*rows_from_english, strict=True))
+        print(f"| Mean from English | | | {' | '.join(means)} |")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """Print the rows of the manual's tables for stored results: python docs/site/result_rows.py NAME..."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from preorder_nn.experiments.base.records import seed_spread
 from preorder_nn.experiments.results import Results, load_results
 
 RESULTS = Path(__file__).parents[2] / "recipes/results"
@@ -48,11 +47,8 @@ def _synthetic(results: Results) -> Iterator[list[str]]:
         has_row = reorderer != _SOURCE_ORDER or methods == ["back-translation"]
         if methods and has_row:
             bleu, plain = system.scores["bleu"], found[direction, _SOURCE_ORDER].scores["bleu"]
-            control = found[(direction, _SOURCE_ORDER, *methods)].scores["bleu"]
-            gain = _gain(bleu.gain, between=[bleu, plain])
-            over_control = (
-                _gain(bleu.gain_over_control, between=[bleu, control]) if bleu.gain_over_control else ""
-            )
+            gain = _gain(bleu.gain)
+            over_control = _gain(bleu.gain_over_control) if bleu.gain_over_control else ""
             steps = f"{results.settings['neural']['training']['steps']:,}"
             yield [steps, "+".join(methods), _score(plain), _score(bleu), gain, over_control]
 
@@ -65,15 +61,9 @@ def _with_training(results: Results) -> Iterator[list[str]]:
 
 
 def _modes(results: Results) -> Iterator[list[str]]:
-    plain = results.systems[0].scores["bleu"]
     for system in results.systems:
         bleu = system.scores["bleu"]
-        yield [
-            system.reorderer,
-            system.mode,
-            _score(bleu),
-            _gain(bleu.gain, between=[bleu, plain]) if bleu.gain else "",
-        ]
+        yield [system.reorderer, system.mode, _score(bleu), _gain(bleu.gain) if bleu.gain else ""]
 
 
 def _search(system: Any) -> str:
@@ -86,10 +76,7 @@ def _score(score: Any) -> str:
     return f"{score.value:.1f}" + (f" ± {score.deviation:.1f}" if score.deviation is not None else "")
 
 
-def _gain(gain: Any, with_interval: bool = True, between: Sequence[Any] = ()) -> str:
-    """Older results do not hold the seeds' spread, so it comes from the two scores `between`."""
-    if between:
-        gain = gain.model_copy(update={"seed_spread": seed_spread(*(score.runs for score in between))})
+def _gain(gain: Any, with_interval: bool = True) -> str:
     value = f"{gain.value:+.1f}" + ("\\*" if gain.is_clear else "")
     return f"{value} [{gain.interval[0]:.1f}, {gain.interval[1]:.1f}]" if with_interval else value
 

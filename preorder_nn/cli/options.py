@@ -23,6 +23,10 @@ To = Annotated[
         metavar="LANGUAGE", help="Take the best bundled reorderer for this target, such as ja or tam."
     ),
 ]
+_SOURCE = typer.Option(help="Source sentences, or a corpus that holds both sides.")
+Source = Annotated[Path, _SOURCE]
+OptionalSource = Annotated[Path | None, _SOURCE]
+Target = Annotated[Path | None, typer.Option(help="Their translations, unless --source holds them.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Written whole or not at all. Default: standard output.")
 ]

@@ -17,7 +17,7 @@ from preorder_nn.experiments.provenance import describe_part, describe_settings,
 from preorder_nn.experiments.recipe import Recipe
 from preorder_nn.experiments.report.contests import hold_contests
 from preorder_nn.experiments.report.samples import choose_samples
-from preorder_nn.experiments.report.word_order import measure_word_order
+from preorder_nn.experiments.report.word_order import check_test_links, measure_word_order
 from preorder_nn.experiments.results import Results
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.corpus import prepare_corpus
@@ -47,6 +47,7 @@ def run_study(study: Study, recipe: Recipe, output: OwnedFolder, workers: int | 
     for kind in reversed(kinds.values()):  # the later kinds have the cheaper checks
         kind.prepare(study, workers)
     links = read_links(study.links("test"), "test")  # an aligner that cannot load must fail before training
+    check_test_links(links)
     done = _do_runs(study, kinds, workers)
 
     facts = {name: describe_part(study.corpus, name) for name in SPLITS}

@@ -6,8 +6,11 @@ from preorder_nn.core.io.config_files import load_document
 from preorder_nn.core.io.files import StrPath
 from preorder_nn.core.io.output import write_lines
 from preorder_nn.experiments.base.records import FORMAT_VERSION, Measurements, System
+from preorder_nn.experiments.neural.report import add_seed_spreads
 from preorder_nn.experiments.phrase_based.report import best_baseline
 from preorder_nn.experiments.registry import KINDS
+
+_FIRST_WITH_SEED_SPREADS = 4
 
 
 class Results(Measurements):
@@ -38,4 +41,7 @@ def _in_its_record(system: System) -> System:
 
 
 def load_results(path: StrPath) -> Results:
-    return load_document(path, Results, newest_version=FORMAT_VERSION)
+    results = load_document(path, Results, newest_version=FORMAT_VERSION)
+    if results.format_version < _FIRST_WITH_SEED_SPREADS:
+        add_seed_spreads(results)
+    return results

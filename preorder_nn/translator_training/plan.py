@@ -29,7 +29,7 @@ _TAU_WITH_NO_ROOM = 88  # above it in source order, a student has little to mend
 # Tables are counted in memory, and their time must leave room for the other candidates.
 _PHRASE_BASED_PAIRS, _PHRASE_BASED_PAIRS_A_SECOND = (10_000, 100_000), 30
 _FEWEST_FOR_A_NETWORK = 1000  # pairs, for a student or a new neural model
-_STUDENT_SECONDS, _NEURAL_SECONDS = 600, 180  # the least that is worth starting with
+_STUDENT_SECONDS, NEURAL_SECONDS = 600, 300  # the least that is worth starting with
 _SYNTHETIC_FOR_A_REAL_PAIR, _SYNTHETIC_LINES_A_SECOND = 10, 40
 # Shares of the time.
 _FOR_TRYING_ORDERS, _FOR_PHRASE_BASED, _FOR_SCORING = 0.05, 0.5, 0.1
@@ -162,8 +162,8 @@ class Plan:
     def _against_a_new_model(self) -> str | None:
         if len(self.contest.train) < _FEWEST_FOR_A_NETWORK and not self.text:
             return f"it needs {_FEWEST_FOR_A_NETWORK:,} pairs, or --text"
-        if self.contest.seconds_left < _NEURAL_SECONDS:
-            return f"less than {_NEURAL_SECONDS // 60} minutes were left; raise --minutes"
+        if self.contest.seconds_left < NEURAL_SECONDS:
+            return f"less than {NEURAL_SECONDS // 60} minutes were left; raise --minutes"
         return None
 
     def _synthetic_pairs(self) -> list[TextPair]:

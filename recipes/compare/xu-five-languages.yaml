@@ -43,6 +43,7 @@ reorderers:
   - precedence
   - {name: sibling-order, learn: true}
   - en-xx:{target}
+aligner: {model: eflomal}
 phrase_based:
   engine: moses
   moses: {cube_pruning: true, discount: 0.75, restarts: 0}

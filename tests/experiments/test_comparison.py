@@ -110,6 +110,15 @@ def test_odd_test_lines_stay_in_place_and_stay_text(recipe_of, root, tmp_path):
     ]
 
 
+def test_a_test_set_of_single_words_stops_before_training(recipe_of, tmp_path, capsys):
+    (tmp_path / "en").write_text("cat\ndog\n", encoding="utf-8")
+    (tmp_path / "ja").write_text("猫\n犬\n", encoding="utf-8")
+    recipe = recipe_of(f"corpus.test={{source: {tmp_path / 'en'}, target: {tmp_path / 'ja'}}}")
+    with pytest.raises(PreorderError, match="test has no sentence with two aligned words"):
+        compare(recipe, workers=1)
+    assert "decoding" not in capsys.readouterr().err
+
+
 def test_a_dataset_is_read_and_cut(recipe_of, tmp_path):
     rows = {
         "a": [

@@ -46,9 +46,10 @@ def test_a_gain_within_the_seeds_spread_is_not_called_a_gain(neural, plain, ours
     assert ("One seed" in table.note) == (len(ours) == 1)
 
 
-def test_the_seeds_of_older_results_count_too(neural):
+def test_the_seeds_of_older_results_count_too(neural, tmp_path):
     with_seeds(neural, [10, 11, 12], [11, 12, 13]).systems[1].scores["bleu"].gain.seed_spread = None
-    note = answer(neural).note
+    neural.save(tmp_path / "results.json")
+    note = answer(load_results(tmp_path / "results.json")).note
     assert "does not clearly differ" in note and "within the seeds' spread of 2.0" in note
 
 

@@ -69,7 +69,7 @@ def test_text_becomes_synthetic_pairs_for_a_neural_candidate(toy, write):
 def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder(toy, tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "choose_aligner", lambda pairs: AlignerSettings(model="hmm"))  # no encoder
     monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
-    monkeypatch.setattr(plan, "_NEURAL_SECONDS", 10**6)
+    monkeypatch.setattr(plan, "NEURAL_SECONDS", 10**6)
     monkeypatch.setattr(from_pairs, "train", partial(from_pairs.train, steps=40))
     verdict = train_translator(toy.target, toy.source, output=tmp_path / "first", source_language="qu")
     assert verdict.best.order == plan.STUDENT and verdict.preordering_gains["phrase-based"] > 10

@@ -21,10 +21,8 @@ from preorder_nn.core.languages import NONE
 
 
 def align(
-    source: Annotated[Path, typer.Option(help="Source sentences, or a corpus that holds both sides.")],
-    target: Annotated[
-        Path | None, typer.Option(help="Their translations, unless --source holds them.")
-    ] = None,
+    source: options.Source,
+    target: options.Target = None,
     output: options.Output = None,
     pretokenized: options.Pretokenized = False,
     target_language: language_options.TargetLanguage = None,

@@ -21,12 +21,8 @@ def train(
         str | None, typer.Option(help="Encoding of the recipe, or of --source, --target and --text.")
     ] = None,
     workers: options.Workers = None,
-    source: Annotated[
-        Path | None, typer.Option(help="Source sentences, or a corpus that holds both sides.")
-    ] = None,
-    target: Annotated[
-        Path | None, typer.Option(help="Their translations, unless --source holds them.")
-    ] = None,
+    source: options.OptionalSource = None,
+    target: options.Target = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="A new folder; -m takes it.")] = None,
     text: Annotated[
         Path | None, typer.Option(help="More source sentences, untranslated. They make a fast student.")

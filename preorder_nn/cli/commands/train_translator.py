@@ -12,11 +12,9 @@ from preorder_nn.core.io.output import write_lines
 
 
 def train_translator(
-    source: Annotated[Path, typer.Option(help="Source sentences, or a corpus that holds both sides.")],
+    source: options.Source,
     output: Annotated[Path, typer.Option("--output", "-o", help="A new folder; `translate` takes it.")],
-    target: Annotated[
-        Path | None, typer.Option(help="Their translations, unless --source holds them.")
-    ] = None,
+    target: options.Target = None,
     minutes: Annotated[float, typer.Option(help="The time to aim for.")] = 30,
     dev_source: Annotated[
         Path | None, typer.Option(help="Pairs to tune and choose on. Default: some are held out.")

@@ -23,7 +23,7 @@ class Gain(Schema):
     value: Figure
     interval: Interval
     p: Figure
-    seed_spread: Figure | None = None  # see `seed_spread`; results before version 4 lack it
+    seed_spread: Figure | None = None  # see `seed_spread`
 
     @property
     def is_within_seeds(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from preorder_nn.core.languages import language
 from preorder_nn.experiments.base import cells
 from preorder_nn.experiments.base.cells import Headline, Table, label
-from preorder_nn.experiments.base.records import Figure, Measurements, System
+from preorder_nn.experiments.base.records import Figure, Measurements, System, seed_spread
 from preorder_nn.hf.modes.registry import PLAIN
 
 KIND = "neural"
@@ -36,6 +36,23 @@ class NeuralRecord(System):
     @property
     def studies_data(self) -> bool:
         return self.train_pairs is not None
+
+
+def add_seed_spreads(results: Measurements) -> None:
+    """Migrate results that have each seed's score, but no spread beside a gain."""
+    systems = results.of_kind(KIND)
+    in_source_order = {
+        (one.direction, one.train_pairs, one.mode, *(one.augment or ())): one
+        for one in systems
+        if one.reorderer == "identity"
+    }
+    for one in systems:
+        plain = in_source_order.get((one.direction, one.train_pairs, PLAIN))
+        control = in_source_order.get((one.direction, one.train_pairs, one.mode, *(one.augment or ())))
+        for metric, score in one.scores.items():
+            for gain, other in ((score.gain, plain), (score.gain_over_control, control)):
+                if gain and other and (spread := seed_spread(score.runs, other.scores[metric].runs)):
+                    gain.seed_spread = round(spread, 4)
 
 
 def direction_name(results: Measurements, system: System) -> str:

@@ -48,10 +48,9 @@ def back_translate(system: "NeuralSystem", lines: Stage, stages: Stages) -> Stag
 
     def work(folder: Path) -> None:
         sources = system.data.corpus.settings.cased([line for line, _ in lines.rows("lines")])
+        decode = system.open_decoder()
         write_rows(
-            folder,
-            "texts",
-            system.decode([Example.in_source_order(one, "") for one in sources], system.search),
+            folder, "texts", decode([Example.in_source_order(one, "") for one in sources], system.search)
         )
 
     return stages.run("synthetic", BACK_TRANSLATION, [system.model.key, lines.key], work)

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import get_args
 
 from preorder_nn.experiments.base.cells import Headline
-from preorder_nn.experiments.base.records import Contest, Family, Measurements, seed_spread
+from preorder_nn.experiments.base.records import Contest, Family, Measurements
 from preorder_nn.experiments.base.scores import ScoredSystem
 from preorder_nn.experiments.registry import KINDS
 
@@ -14,16 +14,7 @@ def headlines_by_group(results: Measurements) -> dict[str, list[Headline]]:
     groups: dict[str, list[Headline]] = {}
     for line in (line for kind in KINDS.values() for line in kind.headlines(results)):
         groups.setdefault(line.group, []).append(line)
-    return {group: [_with_seeds(results, line, lines) for line in lines] for group, lines in groups.items()}
-
-
-def _with_seeds(results: Measurements, line: Headline, group: list[Headline]) -> Headline:
-    """Results before version 4 have each seed's score, but no spread beside the gain."""
-    if line.gain is None or line.gain.seed_spread is not None:
-        return line
-    systems = [line.system, *(one.system for one in group if one.gain is None)]
-    spread = seed_spread(*(results.main(system).runs for system in systems))
-    return line._replace(gain=line.gain.model_copy(update={"seed_spread": spread}))
+    return groups
 
 
 def best_on_dev(lines: Sequence[Headline]) -> Headline | None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from preorder_nn.alignment.links import Link
 from preorder_nn.alignment.metrics import score_sentence, summarize
+from preorder_nn.core.errors import PreorderError
 from preorder_nn.experiments.base.records import WordOrder
 from preorder_nn.pipeline.preordering import ORACLE, Preordered
 
@@ -22,6 +23,11 @@ def jumps(links: Sequence[Link], order: Sequence[int]) -> list[int]:
     """
     targets = [own for word in order if (own := [target for source, target in links if source == word])]
     return [min(following) - max(own) for own, following in pairwise(targets)]
+
+
+def check_test_links(links: Sequence[Sequence[Link]]) -> None:
+    if all(len({source for source, _ in own}) < 2 for own in links):
+        raise PreorderError("corpus.test has no sentence with two aligned words, so it has no order to score")
 
 
 def measure_word_order(data: Preordered, links: Sequence[Sequence[Link]]) -> WordOrder:

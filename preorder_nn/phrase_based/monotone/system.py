@@ -28,7 +28,7 @@ from preorder_nn.phrase_based.monotone.transliteration import Transliterator
 from preorder_nn.pipeline.alignment import read_links
 from preorder_nn.pipeline.settings import SplitName
 
-_VERSION = 1  # of the stages below; raise it when they compute something else from the same inputs
+_VERSION = 2  # of the stages below; raise it when they compute something else from the same inputs
 
 
 @dataclass

@@ -43,7 +43,7 @@ class Transliterator:
     def learn(cls, pairs: Iterable[AlignedPair]) -> "Transliterator | None":
         """None if the linked words have too few pairs that sound alike."""
         linked = dict.fromkeys((source[i], target[j]) for source, target, links in pairs for i, j in links)
-        words = [(a, b.lower()) for a, b in linked if SPELLABLE.fullmatch(a) and SPELLABLE.fullmatch(b)]
+        words = [(a, _lower(b)) for a, b in linked if SPELLABLE.fullmatch(a) and SPELLABLE.fullmatch(b)]
         mined = mine(words[:_MOST_PAIRS])
         if len(mined) < _FEWEST_MINED:
             return None
@@ -72,6 +72,15 @@ class Transliterator:
             if SPELLABLE.fullmatch(spelling):
                 found.setdefault(spelling, float(scores[path] - scores[0]))
         return dict(list(found.items())[:_SPELLINGS])
+
+
+def _lower(word: str) -> str:
+    """`str.lower` would leave the dot of İ behind as a letter of its own.
+
+    >>> _lower("İnternet")
+    'internet'
+    """
+    return word.replace("İ", "i").lower()
 
 
 def mine(words: Sequence[tuple[str, str]]) -> list[tuple[str, str, list[Link]]]:

@@ -3,7 +3,7 @@
 import json
 import shutil
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -96,11 +96,11 @@ class NeuralSystem:
         model, dev = self.model, self._dev_sample
 
         def work(folder: Path) -> dict[str, Any]:
-            scorer = scorer_of(dev, self._text, self.scoring)
+            scorer, decode = scorer_of(dev, self._text, self.scoring), self.open_decoder()
             with warnings.catch_warnings():
                 # A bad choice rambles up to the length limit.
                 warnings.simplefilter("ignore", PreorderWarning)
-                chosen = choose_search(self.settings, lambda one: scorer.main_score(self.decode(dev, one)))
+                chosen = choose_search(self.settings, lambda one: scorer.main_score(decode(dev, one)))
             return {"search": chosen}
 
         return self.stages.run("search", self.label, [model.key], work).summary["search"]
@@ -128,8 +128,9 @@ class NeuralSystem:
         model, search = self.model, self.search
 
         def work(folder: Path) -> dict[str, Any]:
+            decode = self.open_decoder()
             for name in HELD_OUT:
-                lines = self.decode(self.examples(name), search)
+                lines = decode(self.examples(name), search)
                 write_rows(folder, name, map(Translation, lines, map(self._text.split_target, lines)))
             return {"search": search}
 
@@ -140,12 +141,13 @@ class NeuralSystem:
     def examples(self, name: SplitName) -> list[Example]:
         return list(real_examples(self.data, name, self.direction))
 
-    def decode(self, examples: Iterable[Example], search: Search) -> list[str]:
+    def open_decoder(self) -> Callable[[Sequence[Example], Search], list[str]]:
+        """It holds the loaded model, whose memory is free again once it is dropped."""
         folder = self.model.folder
         release_gpu_memory()  # that of training
         model = load_translation_model(folder).to(self.settings.training.device)
         tokenizer = open_tokenizer(self.settings.model, folder)
-        return translate_examples(model, tokenizer, list(examples), self.settings.decoding, search)
+        return lambda rows, search: translate_examples(model, tokenizer, rows, self.settings.decoding, search)
 
     @cached_property
     def _dev_sample(self) -> list[Example]:

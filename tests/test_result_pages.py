@@ -16,7 +16,13 @@ RESULTS = ROOT / "recipes/results"
 PAGES = ("translation-results.md", "neural-results.md", "treelet.md")
 # These runs get a paragraph in place of a table.
 IN_PROSE = {"tanaka-ja-thot", "tanaka-ja-en", "treelet-mixed-fr", "mixed-tr-en", "tanaka-ja-neural"}
-IN_PROSE |= {"positions-kyoto-ja", "t5-mixed-tr", "t5-mixed-tr-synthetic", "monotone-tanaka-ja-48000", "kyoto-ja"}
+IN_PROSE |= {
+    "positions-kyoto-ja",
+    "t5-mixed-tr",
+    "t5-mixed-tr-synthetic",
+    "monotone-tanaka-ja-48000",
+    "kyoto-ja",
+}
 FIGURE = re.compile(r"(?<![\d.])\d+\.\d(?!\d)")
 
 

@@ -56,6 +56,10 @@ class Contest:
     def folder(self, candidate: Candidate) -> Path:
         return self._done[candidate].folder / _TRANSLATOR
 
+    def training_seconds(self, candidate: Candidate) -> float:
+        """Without its pre-ordering, which a slow student can make the larger part."""
+        return float(self._done[candidate].summary["training_seconds"])
+
     def withdraw(self, candidate: Candidate) -> None:
         del self._done[candidate]
 
@@ -100,11 +104,14 @@ class Contest:
             job = TrainingJob(
                 settings, data, order.reorderer, scorer, self.stages, left, self.workers, synthetic
             )
+            begun = time.monotonic()
             train_into(kind, job, folder / _TRANSLATOR)
+            training = time.monotonic() - begun
             lines = translate_lines(folder / _TRANSLATOR, [source for source, _ in self.dev], 1, self.device)
             write_rows(folder, "dev", lines)
             bleu = scorer.bleu([Translation(line, []) for line in lines])
-            return {"chrf": scorer.main_score(lines), "bleu": bleu, "seconds": time.monotonic() - start}
+            times = {"seconds": time.monotonic() - start, "training_seconds": training}
+            return {"chrf": scorer.main_score(lines), "bleu": bleu, **times}
 
         inputs = [kind.name, repr(settings), data.key("train", "dev"), synthetic]
         stage = self.stages.run("candidate", title, inputs, work)

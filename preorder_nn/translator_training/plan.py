@@ -5,15 +5,15 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from preorder_nn.alignment.choice import FEW_PAIRS, choose_aligner
+from preorder_nn.alignment.choice import FEW_PAIRS
 from preorder_nn.alignment.held_out import TextPair
 from preorder_nn.core.errors import PreorderError
-from preorder_nn.core.io.output import write_lines
 from preorder_nn.core.runtime.stages import write_rows
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.pipeline.preordering import BASELINE
 from preorder_nn.translator_training.contest import Contest, Order
 from preorder_nn.translator_training.orders import open_reorderer, rank_orders
+from preorder_nn.translator_training.students import STUDENT, make_student
 from preorder_nn.translators.hugging_face import NEURAL
 from preorder_nn.translators.phrase_based import PhraseBased, PhraseBasedTraining
 from preorder_nn.translators.registry import translate_lines, translator_kind
@@ -21,14 +21,13 @@ from preorder_nn.translators.registry import translate_lines, translator_kind
 if TYPE_CHECKING:  # torch loads only when a neural model is trained
     from preorder_nn.translators.neural.settings import ModelSettings, NeuralTranslatorSettings
 
-STUDENT = "a student of these pairs"
-
 _ORDERS_TO_TRAIN = 2
 _LEAST_GAIN_IN_TAU = 0.5
 _TAU_WITH_NO_ROOM = 88  # above it in source order, a student has little to mend
 # Tables are counted in memory, and their time must leave room for the other candidates.
 _PHRASE_BASED_PAIRS, _PHRASE_BASED_PAIRS_A_SECOND = (10_000, 100_000), 30
 _FEWEST_FOR_A_NETWORK = 1000  # pairs, for a student or a new neural model
+_MOST_FOR_ADAPTING = 10_000  # pairs; with more, the student would take the neural model's time
 _STUDENT_SECONDS, NEURAL_SECONDS = 600, 300  # the least that is worth starting with
 _SYNTHETIC_FOR_A_REAL_PAIR, _SYNTHETIC_LINES_A_SECOND = 10, 40
 # Shares of the time.
@@ -80,7 +79,8 @@ class Plan:
         teacher, synthetic = contest.best, self._synthetic_pairs()
         if self.pretrained:  # the user has asked for that model
             contest.withdraw(teacher)
-        self._train_neural(turns[teacher.order], synthetic)
+        order = turns[teacher.order]
+        self._train_neural(order if synthetic else self._adapted(order), synthetic)
 
     @property
     def _most_pairs(self) -> int:
@@ -114,50 +114,27 @@ class Plan:
         return [] if own > _TAU_WITH_NO_ROOM or self.pretrained else self._student()
 
     def _student(self) -> list[Order]:
-        from preorder_nn.student.from_pairs.training import train
-
-        contest, text = self.contest, self.contest.text
+        contest = self.contest
         if len(contest.train) < _FEWEST_FOR_A_NETWORK or contest.seconds < 2 * _STUDENT_SECONDS:
             needs = f"{_FEWEST_FOR_A_NETWORK:,} pairs and --minutes {2 * _STUDENT_SECONDS // 60}"
             contest.note(f"No student was made of the pairs, which takes {needs}.")
             return []
-        data = contest.data(self._order(BASELINE), min(self._most_pairs, FEW_PAIRS))
-        place = contest.stages.folder("student", data.key("train"))
-        if not (place / "done").exists():  # it is no stage, for a student resumes in its own folder
-            contest.say("Making a student of the pairs.")
-            place.mkdir(parents=True, exist_ok=True)
-            write_lines(place / "source.txt", (pair.source for pair in data.corpus["train"].pairs))
-            write_lines(place / "target.txt", (pair.target for pair in data.corpus["train"].pairs))
-            train(
-                place / "source.txt",
-                place / "target.txt",
-                output=place / "student",
-                source_language=text.source_language,
-                target_language=text.target_words_language,
-                pretokenized=text.pretokenized,
-                aligner=self._aligner_for_a_student(len(data.corpus["train"].pairs)),
-                cache_dir=contest.stages.cache_dir / "student",
-                workers=contest.workers,
-                device=contest.device,
-                input_format="text",
-            )
-            (place / "done").touch()
-        return [Order(STUDENT, open_reorderer(str(place / "student"), text))]
+        return [make_student(contest, min(self._most_pairs, FEW_PAIRS))]
 
-    def _aligner_for_a_student(self, pairs: int) -> str:
-        try:
-            return choose_aligner(pairs).model
-        except PreorderError:
-            self.contest.note(
-                "The multilingual encoder could not be loaded, so the student learned without it."
-            )
-            return "eflomal"
+    def _adapted(self, order: Order) -> Order:
+        """A bundled student goes on with the pairs. CTC gains from orders that fit its targets closely."""
+        contest = self.contest
+        is_bundled = order.name not in (BASELINE, STUDENT) and not self.given
+        has_time = contest.seconds >= 2 * _STUDENT_SECONDS and contest.seconds_left >= _STUDENT_SECONDS
+        if is_bundled and has_time and len(contest.train) <= _MOST_FOR_ADAPTING:
+            return make_student(contest, _MOST_FOR_ADAPTING, start=order.name)
+        return order
 
     def _has_time_for_another(self) -> bool:
         """The first two tell what pre-ordering adds. A third must not crowd out the neural model."""
         contest = self.contest
         reserved = contest.seconds * _FOR_PHRASE_BASED * (len(contest.candidates) > 1)
-        return contest.seconds_left - reserved > contest.candidates[-1].seconds
+        return contest.seconds_left - reserved > contest.training_seconds(contest.candidates[-1])
 
     def _against_a_new_model(self) -> str | None:
         if len(self.contest.train) < _FEWEST_FOR_A_NETWORK and not self.text:

@@ -1,6 +1,8 @@
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +11,7 @@ from preorder_nn.alignment.aligner import AlignerSettings
 from preorder_nn.core.io.folders import own_folder
 from preorder_nn.hf.vocabulary import learn_vocabulary
 from preorder_nn.student.from_pairs import training as from_pairs
-from preorder_nn.translator_training import plan
+from preorder_nn.translator_training import contest, plan, students
 from preorder_nn.translator_training.contest import Contest
 from preorder_nn.translators.neural import defaults, start
 from preorder_nn.translators.neural.settings import ModelSettings
@@ -67,7 +69,7 @@ def test_text_becomes_synthetic_pairs_for_a_neural_candidate(toy, write):
 
 
 def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder(toy, tmp_path, monkeypatch):
-    monkeypatch.setattr(plan, "choose_aligner", lambda pairs: AlignerSettings(model="hmm"))  # no encoder
+    monkeypatch.setattr(students, "choose_aligner", lambda pairs: AlignerSettings(model="hmm"))  # no encoder
     monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
     monkeypatch.setattr(plan, "NEURAL_SECONDS", 10**6)
     monkeypatch.setattr(from_pairs, "train", partial(from_pairs.train, steps=40))
@@ -76,6 +78,34 @@ def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder
     moved = (tmp_path / "first").rename(tmp_path / "moved")
     assert translate(moved, [target for _, target in toy.new]) == [source for source, _ in toy.new]
     assert not any(str(tmp_path).encode() in file.read_bytes() for file in moved.rglob("*") if file.is_file())
+
+
+def test_the_neural_model_reads_a_student_that_went_on_with_the_pairs(toy, monkeypatch):
+    train, starts = from_pairs.train, []
+
+    def briefly(*files, **options):
+        starts.append(options["init"])
+        return train(*files, **options, steps=2)
+
+    monkeypatch.setattr(from_pairs, "train", briefly)
+    monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
+    monkeypatch.setattr(plan, "_ORDERS_TO_TRAIN", 1)
+    bundled, plain, neural = train_translator(toy.source, toy.target, output="out").candidates
+    assert starts == [bundled.order] and plain.order == "identity"
+    assert neural[:2] == ("neural, monotone", students.STUDENT)
+
+
+def test_a_slow_reorderer_does_not_crowd_out_source_order(toy, monkeypatch):
+    data, monotonic, waited = Contest.data, time.monotonic, []
+
+    def slowly(self, order, *pairs):
+        waited.append(1000 * (order.name != "identity"))
+        return data(self, order, *pairs)
+
+    monkeypatch.setattr(Contest, "data", slowly)
+    monkeypatch.setattr(contest, "time", SimpleNamespace(monotonic=lambda: monotonic() + sum(waited)))
+    verdict = train_translator(toy.source, toy.target, output="out", reorderer="en-sov-v2")
+    assert [one.order for one in verdict.candidates] == ["en-sov-v2", "identity"]
 
 
 def test_a_pretrained_model_is_fine_tuned_instead(toy, tmp_path):

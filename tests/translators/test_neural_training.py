@@ -139,6 +139,21 @@ def test_a_run_that_is_short_of_time_skips_ahead_and_still_lowers_its_rate(pretr
     assert rates[2:] == sorted(rates[2:], reverse=True) and rates[-1] < 0.25 * max(rates)
 
 
+def test_slow_dev_scores_leave_most_of_a_limited_time_to_training(pretrained, monkeypatch):
+    spent, step = [], training._WatchedTrainer.training_step
+
+    def step_of_a_second(trainer, *arguments):
+        spent.append(1)
+        return step(trainer, *arguments)
+
+    monkeypatch.setattr(training._WatchedTrainer, "training_step", step_of_a_second)
+    monkeypatch.setattr(training, "_score_dev", lambda *_: spent.append(12) or len(spent))
+    monkeypatch.setattr(supervisor, "time", type(time)("clock"))
+    supervisor.time.monotonic = lambda: sum(spent)
+    output = train(pretrained(), steps=1000, dev_every=100, seconds=100)
+    assert spent.count(1) > 75 and history(output)["curve"][-1][0] == 1000
+
+
 def test_further_arguments_reach_the_trainer_and_those_without_effect_are_refused(pretrained):
     base = pretrained()
     plain, clipped = (

@@ -31,6 +31,7 @@ def settings_for(pairs: int, model: ModelSettings | None, on_gpu: bool) -> Neura
         steps=max(200, epochs * pairs * _TOKENS_IN_A_PAIR // batch_tokens),
         batch_tokens=batch_tokens,
         device="cuda" if on_gpu else "cpu",
+        dev_lines=500 if on_gpu else 200,
     )
     if model is not None:
         return NeuralTranslatorSettings(model=model, training=training, mode=mode_for(model))

@@ -15,6 +15,8 @@ from preorder_nn.core.errors import PreorderError
 from preorder_nn.translators.neural.job import Job
 from preorder_nn.translators.neural.snapshots import Snapshots
 
+_SHARE_FOR_SCORING = 0.1  # of the time, where that is limited
+
 
 class Supervisor(transformers.TrainerCallback):
     """`history.step` is the place in the plan. Short of time it skips ahead, so the rate still falls."""
@@ -25,6 +27,7 @@ class Supervisor(transformers.TrainerCallback):
         self._job, self._snapshots, self._score_dev = job, snapshots, score_dev
         self._settings, self.history = job.settings.training, snapshots.history()
         self._first_step, self._start = self.history.step, time.monotonic()
+        self._scoring_seconds = 0.0
         self._parts: list[torch.Tensor] = []
         self._losses: list[float] = []
         self.skipped = self.history.step  # steps of the plan that this `Trainer` has not taken
@@ -61,12 +64,15 @@ class Supervisor(transformers.TrainerCallback):
         before, settings = self.history.step, self._settings
         step = self.history.step = min(max(before + 1, self._step_by_the_clock()), settings.steps)
         self.skipped = step - state.global_step
-        is_scored = step == settings.steps or step // settings.dev_interval > before // settings.dev_interval
+        is_due = step // settings.dev_interval > before // settings.dev_interval
+        is_scored = step == settings.steps or (is_due and self._has_time_to_score)
         is_saved = is_scored or step % settings.save_every == 0
         if is_saved:
             self._snapshots.gather(args.device)
         if is_scored:
+            begun = time.monotonic()
             self.history.curve.append((step, self._dev_score(args)))
+            self._scoring_seconds += time.monotonic() - begun
             self.log({f"eval_{self._job.scoring.metric}": self.history.curve[-1][1]})
             if state.is_world_process_zero:
                 self._report()
@@ -82,6 +88,12 @@ class Supervisor(transformers.TrainerCallback):
             with self._snapshots.on_device(args.device) as model:
                 score = self._score_dev(model)
         return _sum_over_processes(torch.tensor(score, dtype=torch.float64), args)
+
+    @property
+    def _has_time_to_score(self) -> bool:
+        """Else a slow score would skip the plan to the next score, and leave no time to train."""
+        elapsed = time.monotonic() - self._start
+        return self._job.seconds is None or self._scoring_seconds <= _SHARE_FOR_SCORING * elapsed
 
     def _step_by_the_clock(self) -> int:
         if self._job.seconds is None:

@@ -30,7 +30,9 @@ def text_of(page):
     return (DOCS / page).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in RESULTS.glob("*.json")))
+@pytest.mark.parametrize(
+    "name", sorted(path.stem for path in RESULTS.iterdir() if path.suffix in ("", ".json"))
+)
 def test_every_stored_result_stands_once_in_the_manual(name):
     rows = runpy.run_path(str(DOCS / "site/result_rows.py"))["rows"](name)
     [page] = [text for text in map(text_of, PAGES) if re.search(f"[`/]{name}`", text)]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from preorder_nn.experiments.results import Results, load_results
+from preorder_nn.experiments.targets.tables import tables_of_targets
 
 RESULTS = Path(__file__).parents[2] / "recipes/results"
 
@@ -14,6 +15,8 @@ _SOURCE_ORDER = "identity"
 
 def rows(name: str) -> list[str]:
     """The cells that come from `results.json`. A page may put more cells before or after them."""
+    if (RESULTS / name).is_dir():
+        return list(map(_row, _of_targets(RESULTS / name)))
     results = load_results(RESULTS / f"{name}.json")
     if results.of_kind("treelet"):
         made = _treelet(results)
@@ -23,7 +26,19 @@ def rows(name: str) -> list[str]:
         made = _with_training(results)
     else:
         made = _modes(results) if results.of_kind("neural") else _statistical(results)
-    return ["| " + " ".join(f"{cell} |".lstrip() for cell in cells) for cells in made]
+    return list(map(_row, made))
+
+
+def _row(cells: list[str]) -> str:
+    return "| " + " ".join(f"{cell} |".lstrip() for cell in cells)
+
+
+def _of_targets(folder: Path) -> Iterator[list[str]]:
+    """The figures of the main table, for a folder that has each target's results under its code."""
+    results = {path.stem: load_results(path) for path in sorted(folder.glob("*.json"))}
+    table = tables_of_targets(results, {code: {f"en-xx:{code}": "en-xx"} for code in results})[0]
+    for row in table.rows:
+        yield [cell.replace("*", "\\*") for cell in row[table.text_columns :]]
 
 
 def _statistical(results: Results) -> Iterator[list[str]]:

@@ -1,5 +1,6 @@
 # Few long pairs, and a test set of another domain. For another language of NLLB-Seed, change the three targets,
 # target_language and the order: en-xx has no Bhojpuri, so it takes that of Hindi.
+# The student goes on from that order, with the same pairs as the translation models.
 format_version: 1
 name: NLLB-Seed, the mode monotone into Bhojpuri
 corpus:
@@ -15,7 +16,9 @@ corpus:
     target: ${PREORDER_DATA}/seed/test.bho_Deva.gz
   source_language: en
   target_language: bho
-reorderers: ["en-xx:hi"]
+reorderers:
+  - en-xx:hi
+  - {name: student, learn: {options: {init: "en-xx:hi"}, aligner: {model: eflomal}}}
 aligner: {model: fast_align}  # only for the table of word order
 scoring: {metric: chrf++}
 neural:
@@ -23,6 +26,7 @@ neural:
   systems:
     - {reorderer: identity, steps: 3900, dropout: 0.15}
     - {reorderer: "en-xx:hi", mode: monotone}
+    - {reorderer: student, mode: monotone}
   model: {vocabulary: 3000, width: 128, layers: 2, heads: 4, feed_forward: 256, dropout: 0.15}
   training:
     steps: 2500

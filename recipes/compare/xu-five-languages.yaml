@@ -22,6 +22,7 @@ targets:
         target: ${PREORDER_DATA}/kyoto-ja/test.ja
         every: 2
   hi:
+    phrase_based: {tuning: {rounds: 8}}  # after four, most systems still have their first weights
   ur:  # it has fewer than 6,000 pairs
   tr:
 corpus:

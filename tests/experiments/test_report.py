@@ -32,7 +32,7 @@ def test_the_ribes_of_older_results_does_not_pass_for_todays(smoke, root):
 @pytest.mark.parametrize(
     ("name", "verdict"),
     [
-        ("mixed-ko", "en-ko (phrase-based, lexicalized, jumps ≤ 6) beats its baseline (+6.3 BLEU"),
+        ("xu-five-languages/ko", "en-xx:ko (phrase-based, lexicalized, jumps ≤ 10) beats its baseline (+6.4"),
         ("kyoto-ja", ", en-ja (phrase-based"),  # en-ja-v2 is better on the test set, but not on dev
         ("tanaka-ja", "does not clearly differ from its baseline (+0.2 BLEU, 95% interval -1.7 to +2.3)"),
         ("augment-tanaka-ja-20000", "loses to its baseline (-0.9 BLEU"),

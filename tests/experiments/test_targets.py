@@ -59,7 +59,8 @@ def test_one_table_has_a_column_for_each_language_and_their_mean(path):
 
 
 def test_the_papers_gains_stand_beside_ours(root):
-    results = {code: load_results(root / f"recipes/results/mixed-{code}.json") for code in ("ko", "hi")}
+    stored = root / "recipes/results/xu-five-languages"
+    results = {code: load_results(stored / f"{code}.json") for code in ("ko", "hi")}
     table = tables_of_targets(results, {"ko": {}, "hi": {}})[0]
     assert ["Xu et al. 2009, Table 3", "+PR over BL", "(+1.7)", "(+0.5)", "(+1.1)"] in table.rows
 

@@ -44,7 +44,7 @@ def _of_targets(folder: Path) -> Iterator[list[str]]:
 def _statistical(results: Results) -> Iterator[list[str]]:
     for system in results.systems:
         bleu, is_baseline = system.scores["bleu"], system.reorderer == _SOURCE_ORDER
-        gains = ["", ""] if is_baseline else [_gain(bleu.gain, False), _gain(bleu.gain_over_best)]
+        gains = [_gain(gain, False) if not is_baseline else "" for gain in (bleu.gain, bleu.gain_over_best)]
         yield [system.reorderer, _search(system), _score(bleu), *gains, f"{system.decoding_seconds:.1f}"]
 
 

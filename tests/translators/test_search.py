@@ -1,8 +1,11 @@
 """The search that dev chooses for a neural model."""
 
+from types import SimpleNamespace
+
 from transformers import GenerationConfig
 
 from preorder_nn import equip, load_translation_model
+from preorder_nn.translators.neural import search as searching
 from preorder_nn.translators.neural.search import choose_search, save_search
 from preorder_nn.translators.neural.settings import ModelSettings, NeuralTranslatorSettings
 from preorder_nn.translators.neural.start import build_model, learn_tokenizer
@@ -16,6 +19,18 @@ def chosen(weight, penalty, **settings):
         )
 
     return choose_search(NeuralTranslatorSettings(training={"steps": 1}, **settings), score)
+
+
+def test_no_try_begins_after_the_deadline(monkeypatch):
+    tries, settings = [], NeuralTranslatorSettings(training={"steps": 1}, mode="monotone")
+    monkeypatch.setattr(searching, "time", SimpleNamespace(monotonic=lambda: len(tries)))
+
+    def ever_better(search):
+        tries.append(search)
+        return len(tries)
+
+    assert choose_search(settings, ever_better, deadline=0) == {} and not tries
+    assert choose_search(settings, ever_better, deadline=2) == {"ctc_search_weight": 0.6} and len(tries) == 2
 
 
 def test_each_setting_goes_to_its_best_value_unless_it_was_given():

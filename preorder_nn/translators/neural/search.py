@@ -1,5 +1,7 @@
 """Choose on dev how a trained model searches. Every system gets this, so that none has an edge by it."""
 
+import math
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -17,8 +19,13 @@ _PENALTIES = [(1.5, 2.0, 3.0), (0.6,)]
 _LEAST_GAIN = 0.2  # a smaller one on some hundred lines is noise
 
 
-def choose_search(settings: NeuralTranslatorSettings, score: Callable[[Search], float]) -> Search:
-    """One setting after the other: from its default, go on in a direction for as long as the score rises."""
+def choose_search(
+    settings: NeuralTranslatorSettings, score: Callable[[Search], float], deadline: float = math.inf
+) -> Search:
+    """One setting after the other: from its default, go on in a direction for as long as the score rises.
+
+    No try begins after `deadline`, a time of `time.monotonic`.
+    """
     ways: dict[str, Sequence[Sequence[float]]] = {
         name: values
         for name, values in find_mode(settings.mode).searches.items()
@@ -27,10 +34,12 @@ def choose_search(settings: NeuralTranslatorSettings, score: Callable[[Search], 
     if settings.decoding.beams > 1:
         ways[_LENGTH_PENALTY] = _PENALTIES
     chosen: Search = {}
-    best = score(chosen) if ways else 0
+    best = score(chosen) if ways and time.monotonic() < deadline else 0
     for name, directions in ways.items():
         for values in directions:
             for value in values:
+                if time.monotonic() >= deadline:
+                    return chosen
                 if (own := score(chosen | {name: value})) < best + _LEAST_GAIN:
                     break
                 chosen[name], best = value, own

@@ -1,10 +1,12 @@
 """From a pre-ordered corpus to a trained model and its translations, as cached stages."""
 
 import json
+import math
 import shutil
+import time
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -48,6 +50,7 @@ class NeuralSystem:
     direction: Direction = "forward"
     synthetic: Sequence[Example] = ()
     seconds: float | None = None
+    _start: float = field(default_factory=time.monotonic, init=False)
 
     @cached_property
     def model(self) -> Stage:
@@ -94,13 +97,16 @@ class NeuralSystem:
     @cached_property
     def search(self) -> Search:
         model, dev = self.model, self._dev_sample
+        deadline = math.inf if self.seconds is None else self._start + self.seconds
 
         def work(folder: Path) -> dict[str, Any]:
             scorer, decode = scorer_of(dev, self._text, self.scoring), self.open_decoder()
             with warnings.catch_warnings():
                 # A bad choice rambles up to the length limit.
                 warnings.simplefilter("ignore", PreorderWarning)
-                chosen = choose_search(self.settings, lambda one: scorer.main_score(decode(dev, one)))
+                chosen = choose_search(
+                    self.settings, lambda one: scorer.main_score(decode(dev, one)), deadline
+                )
             return {"search": chosen}
 
         return self.stages.run("search", self.label, [model.key], work).summary["search"]

@@ -2,11 +2,10 @@
 
 python benchmarks/translator_quality.py SEED runs/seed
 
-SEED has `train.CODE.gz` and `test.CODE.gz` for FLORES codes, and `published.tsv` with the columns `language`,
-`from_english` and `into_english`. Finished translators are kept, so the same command resumes.
+SEED is the folder that `preorder-nn data seed` writes. Finished translators are kept, so the same command
+resumes.
 """
 
-import csv
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
@@ -23,7 +22,16 @@ from preorder_nn.translators.folder import MANIFEST, Manifest
 from preorder_nn.translators.phrase_based import PhraseBased
 
 ENGLISH = "eng_Latn"
-SIX_LANGUAGES = "bam_Latn,bho_Deva,crh_Latn,mni_Beng,mri_Latn,prs_Arab"
+# chrF++ on FLORES devtest, from and into English: Maillard et al. 2023, Tables 5 and 6.
+PUBLISHED = {
+    "bam_Latn": (19.9, 20.7),
+    "bho_Deva": (21.9, 24.1),
+    "crh_Latn": (22.7, 23.3),
+    "mni_Beng": (18.7, 21.9),
+    "mri_Latn": (33.6, 26.6),
+    "prs_Arab": (24.1, 28.5),
+}
+SIX_LANGUAGES = ",".join(PUBLISHED)
 
 Codes = Annotated[str, typer.Option(help="Codes, with commas between them.")]
 
@@ -68,10 +76,8 @@ def main(
     from_english: Codes = SIX_LANGUAGES,
     into_english: Codes = "bho_Deva,crh_Latn",
 ) -> None:
-    table = (line for line in read_lines(seed / "published.tsv") if not line.startswith("#"))
-    published = {row["language"]: row for row in csv.DictReader(table, delimiter="\t")}
-    runs = [(ENGLISH, code, published[code]["from_english"]) for code in from_english.split(",") if code]
-    runs += [(code, ENGLISH, published[code]["into_english"]) for code in into_english.split(",") if code]
+    runs = [(ENGLISH, code, PUBLISHED[code][0]) for code in from_english.split(",") if code]
+    runs += [(code, ENGLISH, PUBLISHED[code][1]) for code in into_english.split(",") if code]
     print("| From | Into | Kept | Published | Source order | train-translator |\n|---|---|---|--:|--:|--:|")
     rows_from_english = []
     for source, target, theirs in runs:
@@ -80,10 +86,11 @@ def main(
         kept = Manifest.read(folder)
         if kept.reorderer.title != BASELINE:
             plain = direction.score_in_source_order(folder.with_suffix(".source-order"), minutes, kept.kind)
-        cells = [source, target, f"{kept.kind}, {kept.reorderer.title}", theirs, f"{plain:.1f}", f"{own:.1f}"]
+        cells = [source, target, f"{kept.kind}, {kept.reorderer.title}"]
+        cells += [f"{score:.1f}" for score in (theirs, plain, own)]
         print(f"| {' | '.join(cells)} |", flush=True)
         if source == ENGLISH:
-            rows_from_english.append((float(theirs), plain, own))
+            rows_from_english.append((theirs, plain, own))
     if rows_from_english:
         means = (f"{mean(column):.1f}" for column in zip(*rows_from_english, strict=True))
         print(f"| Mean from English | | | {' | '.join(means)} |")

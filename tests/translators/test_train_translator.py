@@ -80,7 +80,7 @@ def test_where_no_bundled_order_fits_a_student_is_made_and_moves_with_the_folder
     assert not any(str(tmp_path).encode() in file.read_bytes() for file in moved.rglob("*") if file.is_file())
 
 
-def test_the_neural_model_reads_a_student_that_went_on_with_the_pairs(toy, monkeypatch):
+def test_the_neural_model_reads_a_student_that_went_on_with_the_pairs(toy, tmp_path, monkeypatch):
     train, starts = from_pairs.train, []
 
     def briefly(*files, **options):
@@ -90,12 +90,12 @@ def test_the_neural_model_reads_a_student_that_went_on_with_the_pairs(toy, monke
     monkeypatch.setattr(from_pairs, "train", briefly)
     monkeypatch.setattr(plan, "_FEWEST_FOR_A_NETWORK", 100)
     monkeypatch.setattr(plan, "_ORDERS_TO_TRAIN", 1)
-    bundled, plain, neural = train_translator(toy.source, toy.target, output="out").candidates
+    bundled, plain, neural = train_translator(toy.source, toy.target, output=tmp_path / "out").candidates
     assert starts == [bundled.order] and plain.order == "identity"
     assert neural[:2] == ("neural, monotone", students.STUDENT)
 
 
-def test_a_slow_reorderer_does_not_crowd_out_source_order(toy, monkeypatch):
+def test_a_slow_reorderer_does_not_crowd_out_source_order(toy, tmp_path, monkeypatch):
     data, monotonic, waited = Contest.data, time.monotonic, []
 
     def slowly(self, order, *pairs):
@@ -104,7 +104,7 @@ def test_a_slow_reorderer_does_not_crowd_out_source_order(toy, monkeypatch):
 
     monkeypatch.setattr(Contest, "data", slowly)
     monkeypatch.setattr(contest, "time", SimpleNamespace(monotonic=lambda: monotonic() + sum(waited)))
-    verdict = train_translator(toy.source, toy.target, output="out", reorderer="en-sov-v2")
+    verdict = train_translator(toy.source, toy.target, output=tmp_path / "out", reorderer="en-sov-v2")
     assert [one.order for one in verdict.candidates] == ["en-sov-v2", "identity"]
 
 

@@ -48,10 +48,8 @@ def back_translate(system: "NeuralSystem", lines: Stage, stages: Stages) -> Stag
 
     def work(folder: Path) -> None:
         sources = system.data.corpus.settings.cased([line for line, _ in lines.rows("lines")])
-        decode = system.open_decoder()
-        write_rows(
-            folder, "texts", decode([Example.in_source_order(one, "") for one in sources], system.search)
-        )
+        search, decode = system.search, system.open_decoder()  # in this order, only one model is loaded
+        write_rows(folder, "texts", decode([Example.in_source_order(one, "") for one in sources], search))
 
     return stages.run("synthetic", BACK_TRANSLATION, [system.model.key, lines.key], work)
 

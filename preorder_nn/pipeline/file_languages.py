@@ -5,7 +5,7 @@ from itertools import islice
 
 from preorder_nn.alignment.sides import guess_source, guess_target
 from preorder_nn.core.catalog.recommendations import recommendations
-from preorder_nn.core.catalog.registry import bundled_folder, load
+from preorder_nn.core.catalog.registry import best_reorderer, bundled_folder, load
 from preorder_nn.core.catalog.targets import target_code
 from preorder_nn.core.errors import InputError, PreorderError
 from preorder_nn.core.io.corpora.formats import CorpusFormat
@@ -26,9 +26,8 @@ def target_language(source: StrPath, target: StrPath) -> str:
 def choose_reorderer(source: StrPath, target: StrPath, to: str | None) -> Reorderer:
     """The best bundled reorderer for the language `to`, which is by default that of `target`."""
     own, to = guess_source(source, CorpusFormat(), _sample(source)), to or target_language(source, target)
-    reorderer = load(to=to, source_language=own)
-    print(f"pre-ordering from {own} to {to} with {reorderer.name}", file=sys.stderr)
-    return reorderer
+    print(f"pre-ordering from {own} to {to} with {best_reorderer(to, own)}", file=sys.stderr)
+    return load(to=to, source_language=own)
 
 
 def language_name(code: str) -> str:

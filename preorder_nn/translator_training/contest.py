@@ -13,6 +13,7 @@ from preorder_nn.core.runtime.stages import Stage, Stages, write_rows
 from preorder_nn.pipeline.preordering import Preordered
 from preorder_nn.pipeline.scoring import ScoringSettings, Translation
 from preorder_nn.pipeline.settings import PairText
+from preorder_nn.translator_training.orders import open_reorderer
 from preorder_nn.translator_training.verdict import Candidate, best_of, order_title
 from preorder_nn.translators.base import Settings, TrainingJob, TranslatorKind
 from preorder_nn.translators.pairs import dev_scorer, preorder_pairs
@@ -75,6 +76,9 @@ class Contest:
         """Say it now, and again in the verdict."""
         self.say(message)
         self.notes.append(message)
+
+    def order(self, name: str) -> Order:
+        return Order(name, open_reorderer(name, self.text))
 
     def data(self, order: Order, most_pairs: int | None = None) -> Preordered:
         """With `most_pairs`, an even sample of the training pairs."""

@@ -12,7 +12,7 @@ from preorder_nn.core.runtime.stages import write_rows
 from preorder_nn.phrase_based.settings import PhraseBasedSettings
 from preorder_nn.pipeline.preordering import BASELINE
 from preorder_nn.translator_training.contest import Contest, Order
-from preorder_nn.translator_training.orders import open_reorderer, rank_orders
+from preorder_nn.translator_training.orders import rank_orders
 from preorder_nn.translator_training.students import STUDENT, make_student
 from preorder_nn.translators.hugging_face import NEURAL
 from preorder_nn.translators.phrase_based import PhraseBased, PhraseBasedTraining
@@ -57,7 +57,7 @@ class Plan:
             translator_kind(NEURAL).check(self._neural_settings())
 
     def run(self) -> None:
-        contest, plain = self.contest, self._order(BASELINE)
+        contest, plain = self.contest, self.contest.order(BASELINE)
         orders = [self.given] if self.given else self._find_orders(plain)
         if self.pretrained and not self.text:
             self._train_neural(orders[0] if orders else plain, [])
@@ -93,9 +93,6 @@ class Plan:
         settings = {"engine": "monotone", "aligner": {"stem": 5} if is_few else {}}
         return PhraseBasedTraining(PhraseBasedSettings.model_validate(settings))
 
-    def _order(self, name: str) -> Order:
-        return Order(name, open_reorderer(name, self.contest.text))
-
     def _find_orders(self, plain: Order) -> list[Order]:
         """Those that fit the links better than source order does, the best first."""
         contest = self.contest
@@ -109,7 +106,7 @@ class Plan:
             contest.say(
                 f"Of {len(fits)} orders, these have the best tau: {found}. Source order has {own:.1f}."
             )
-            return [self._order(fit.name) for fit in better]
+            return [contest.order(fit.name) for fit in better]
         contest.note(f"No bundled order fits the links better than source order, whose tau is {own:.1f}.")
         return [] if own > _TAU_WITH_NO_ROOM or self.pretrained else self._student()
 
@@ -178,7 +175,7 @@ class Plan:
 
         contest, settings = self.contest, self._neural_settings()
         if synthetic:  # their targets carry the order, and the model reads ordinary text
-            order = self._order(BASELINE)
+            order = contest.order(BASELINE)
         if order.name == BASELINE and self.pretrained:
             settings.mode = PLAIN
         elif self.pretrained:

@@ -17,7 +17,7 @@ def make_student(contest: Contest, most_pairs: int, start: str | None = None) ->
     from preorder_nn.student.from_pairs.training import train
 
     text = contest.text
-    data = contest.data(Order(BASELINE, open_reorderer(BASELINE, text)), most_pairs)
+    data = contest.data(contest.order(BASELINE), most_pairs)
     pairs, place = data.corpus["train"].pairs, contest.stages.folder("student", [data.key("train"), start])
     if not (place / "done").exists():  # it is no stage, for a student resumes in its own folder
         contest.say(f"Making a student of the pairs{f', from {start}' if start else ''}.")

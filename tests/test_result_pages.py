@@ -14,15 +14,10 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 RESULTS = ROOT / "recipes/results"
 PAGES = ("translation-results.md", "neural-results.md", "treelet.md")
-# These runs get a paragraph in place of a table.
-IN_PROSE = {"tanaka-ja-thot", "tanaka-ja-en", "treelet-mixed-fr", "mixed-tr-en", "tanaka-ja-neural"}
-IN_PROSE |= {
-    "positions-kyoto-ja",
-    "t5-mixed-tr",
-    "t5-mixed-tr-synthetic",
-    "monotone-tanaka-ja-48000",
-    "kyoto-ja",
-}
+# These runs get a paragraph in place of a table: with every score, or with those that advice rests on.
+WHOLE_IN_PROSE = {"tanaka-ja-thot", "treelet-mixed-fr", "mixed-tr-en", "tanaka-ja-en", "t5-mixed-tr"}
+WHOLE_IN_PROSE |= {"t5-mixed-tr-synthetic", "positions-kyoto-ja", "monotone-tanaka-ja-48000"}
+IN_PROSE = WHOLE_IN_PROSE | {"tanaka-ja-neural", "kyoto-ja"}
 FIGURE = re.compile(r"(?<![\d.])\d+\.\d(?!\d)")
 
 
@@ -41,6 +36,8 @@ def test_every_stored_result_stands_once_in_the_manual(name):
         [paragraph] = [one for one in page.split("\n\n") if f"`{name}`" in one]
         shown = set(FIGURE.findall(paragraph))
         assert len(shown) > 1 and shown <= set(FIGURE.findall(" ".join(rows)))
+        if name in WHOLE_IN_PROSE:
+            assert all(FIGURE.search(row)[0] in shown for row in rows)
     else:
         assert {row: page.count(row) for row in rows} == dict.fromkeys(rows, 1)
 
